@@ -4,7 +4,6 @@ It needs ROS and an otherwise idle machine.
 """
 
 import json
-import re
 import resource
 import subprocess
 import sys
@@ -12,7 +11,36 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import rclpy
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import qos_profile_sensor_data
+
+from etsp_assignment.msg import Beacon
+from etsp_assignment.ros.simulator import LONGEST_STEP
+
 HOST = "import sys; from etsp_assignment.ros.process import main; sys.exit(main('host'))"
+
+
+def watch(host: subprocess.Popen[bytes]) -> tuple[list[float], list[float]]:
+    """Return when the first robot's odometry and its beacons arrived, until the host ended."""
+    rclpy.init()
+    node, executor = rclpy.create_node("witness"), SingleThreadedExecutor()
+    executor.add_node(node)
+
+    def arrivals(kind: type, topic: str) -> list[float]:
+        times: list[float] = []
+        node.create_subscription(
+            kind, topic, lambda _: times.append(time.monotonic()), qos_profile_sensor_data, raw=True
+        )
+        return times
+
+    seen = arrivals(Odometry, "robot_1/odom"), arrivals(Beacon, "robot_1/radio/tx")
+    while host.poll() is None:
+        executor.spin_once(0.1)
+    rclpy.shutdown()
+    return seen
 
 
 def main() -> int:
@@ -20,19 +48,23 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "report.json")
         command = [sys.executable, "-c", HOST, "n:=100", *sys.argv[1:], f"report:={path}"]
-        began, ready = time.monotonic(), None
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as host:
-            for line in host.stdout or ():
-                if ready is None and (progress := re.match(r"\s*([\d.]+) s:", line)):
-                    ready = time.monotonic() - began - float(progress[1])
+        began = time.monotonic()
+        with subprocess.Popen(command, stdout=sys.stderr) as host:
+            steps, beacons = watch(host)
+        if not (path.exists() and beacons):
+            return host.returncode or 1
         wall, report = time.monotonic() - began, json.loads(path.read_text())
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    print("| Robots | Complete | Contacts | Ready after | Makespan | Cores used | Peak memory |")
-    print("| ---: | --- | ---: | ---: | ---: | ---: | ---: |")
+    usage, gaps = resource.getrusage(resource.RUSAGE_CHILDREN), np.diff(steps)
+    print(
+        "| Robots | Complete | Contacts | Ready after | Makespan | Real-time factor "
+        "| Rounds a second | Cores used | Peak memory |\n| ---: | --- " + "| ---: " * 7 + "|"
+    )
     print(
         f"| {len(report['starts'])} | {'yes' if report['complete'] else 'no'} "
-        f"| {report['contacts']} | {ready or wall:.0f} s | {report['makespan']:.0f} s "
-        f"| {(usage.ru_utime + usage.ru_stime) / wall:.2f} | {usage.ru_maxrss / 1024:.0f} MB |"
+        f"| {report['contacts']} | {beacons[0] - began:.0f} s | {report['makespan']:.0f} s "
+        f"| {np.minimum(gaps, LONGEST_STEP).sum() / gaps.sum():.2f} "
+        f"| {1 / np.diff(beacons).mean():.1f} | {(usage.ru_utime + usage.ru_stime) / wall:.2f} "
+        f"| {usage.ru_maxrss / 1024:.0f} MB |"
     )
     return host.returncode
 

@@ -15,6 +15,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.ros import children
@@ -36,6 +37,7 @@ NODES = {
     "watchdog": "watchdog:Watchdog",
 }
 LINGER = 0.3  # s; DDS may drop a last command that is still unread when its sender leaves
+SLICE = 0.05  # s between two looks at whether the run has ended
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -107,7 +109,8 @@ def _spin(
             executor.add_node(node)
         gc.freeze()  # or each full collection, and the exit, would scan all that was imported
         while not (ended() or EtspNode.finished):
-            executor.spin_once(0.1)
+            # With a hundred nodes, leaving the executor after each callback costs 7% of a core.
+            executor.spin_until_future_complete(Future(), SLICE)
     finally:
         for node in nodes:
             node.halt()

@@ -26,6 +26,7 @@ from etsp_assignment.sim.bodies import make_body
 from etsp_assignment.sim.trial import Trial
 
 STEP = 0.05  # s: odometry comes at 20 Hz, as on a TurtleBot
+LONGEST_STEP = 2 * STEP  # s; a longer stall freezes the world too
 STEPS_PER_SCAN = 4
 MAX_LEAD = 0.12  # s that simulated time may run on from a node's last message
 
@@ -105,7 +106,7 @@ class Simulator(EtspNode):
             self._pace.expect("radio", self._steps * STEP + MAX_LEAD + self.settings.period)
 
     def _follow_real_time(self) -> None:
-        elapsed = min(time.monotonic() - self._stepped, 2 * STEP)  # a stall freezes the world too
+        elapsed = min(time.monotonic() - self._stepped, LONGEST_STEP)
         self._step(elapsed, self.get_clock().now().to_msg())
 
     def _lead_time(self) -> None:
