@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = make_scenario(layout, model, trial.seed)
     scenario.check(model, settings)
     warn(settings.warnings())
-    recorder = arguments.record and LockstepRecorder(arguments.record, scenario, arguments.fault)
+    recorder = arguments.record and LockstepRecorder(arguments.record, scenario)
     result = None
     try:
         result = _simulate(

@@ -8,11 +8,11 @@ from typing import Any
 
 from std_msgs.msg import Bool
 
+from etsp_assignment.core.spans import to_spans
 from etsp_assignment.msg import Beacons
 from etsp_assignment.ros.node import FLEET_SWITCH, EtspNode
 from etsp_assignment.ros.plan.job import members_of
 from etsp_assignment.ros.plan.options import Briefing
-from etsp_assignment.ros.spans import to_spans
 
 SETTLE = 1.0  # s for the last robot's other topics to be discovered
 PATIENCE = 10.0  # s between complaints, and the longest wait for the monitor

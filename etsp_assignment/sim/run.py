@@ -7,6 +7,7 @@ import numpy as np
 
 from etsp_assignment.core.beacon import State
 from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import TOLERANCE
 from etsp_assignment.core.ring import build_ring
 from etsp_assignment.core.settings import Settings
@@ -32,9 +33,13 @@ def run(
     *,
     record: bool = False,
     observers: Iterable[Observer] = (),
+    model: Model | None = None,
 ) -> Result:
-    """Run one job until it is complete and all have stopped, or until it is given up."""
-    model = read_model(settings.robot)
+    """Run one job until it is complete and all have stopped, or until it is given up.
+
+    `model` is the one that `settings.robot` names, for a caller that has read it already.
+    """
+    model = model or read_model(settings.robot)
     scenario.check(model, settings)
     if isinstance(faults, str):
         raise EtspError(f"faults must be a list, such as [{faults!r}]")

@@ -62,7 +62,12 @@ class World:
     @property
     def faults_pending(self) -> bool:
         """Whether a fault is still to come, or a robot still to come back."""
-        return bool(self._faults or self._down_until) or self.time < self._dark_until
+        return bool(self._faults or self._down_until) or self.dark
+
+    @property
+    def dark(self) -> bool:
+        """Whether the radio is blacked out."""
+        return self.time < self._dark_until
 
     @property
     def awake(self) -> Set[int]:
@@ -97,7 +102,7 @@ class World:
     def advance(self) -> None:
         """End the round: all receive, all decide, all move."""
         now = self.time
-        heard = self._air.receive(dark=now < self._dark_until)
+        heard = self._air.receive(self.dark)
         for uid in self._air.awake:
             robot = self.robots[uid]
             if uid in heard:

@@ -1,10 +1,8 @@
 """Records a lock-step run, as one of its observers."""
 
 import os
-from collections.abc import Iterable
 
 from etsp_assignment.files.recording import Header, Moment, Outcome, Recorder, RobotInfo, RobotView
-from etsp_assignment.sim.faults import parse_fault
 from etsp_assignment.sim.result import Result
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.sim.world import World
@@ -16,12 +14,8 @@ class LockstepRecorder:
     The file is replaced at the first round, so a job that is refused leaves it as it was.
     """
 
-    def __init__(
-        self, path: str | os.PathLike[str], scenario: Scenario, faults: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, path: str | os.PathLike[str], scenario: Scenario) -> None:
         self._path, self._scenario = path, scenario
-        planned = [parse_fault(text, len(scenario.starts)) for text in faults]
-        self._blackouts = [fault for fault in planned if fault.kind == "blackout"]
         self._recorder: Recorder | None = None
         self._views: dict[int, RobotView] = {}
         self._stale: set[int] = set()
@@ -51,11 +45,8 @@ class LockstepRecorder:
     def _moment(self, world: World, held: dict[int, int]) -> Moment:
         self._views.update({uid: _view(world, uid) for uid in sorted(self._stale)})
         self._stale = set(world.awake)  # they have yet to decide and move in this round
-        dark = any(
-            fault.time <= world.time < fault.time + fault.length for fault in self._blackouts
-        )
-        robots = tuple(self._views.values())
-        return Moment(world.time, robots, frozenset(held), "Radio blackout" if dark else "")
+        fault = "Radio blackout" if world.dark else ""
+        return Moment(world.time, tuple(self._views.values()), frozenset(held), fault)
 
 
 def _view(world: World, uid: int) -> RobotView:

@@ -21,9 +21,9 @@ from hosts import Host
 
 from etsp_assignment.core.model import MODELS
 from etsp_assignment.core.motion import TOLERANCE
+from etsp_assignment.core.spans import from_spans
 from etsp_assignment.ros.children import write_files
 from etsp_assignment.ros.plan import describe
-from etsp_assignment.ros.spans import from_spans
 
 R, MODEL, STATION = 1.5, "turtlebot4", 0
 ROWS = (-0.9, 0.0, 0.9)

@@ -3,8 +3,8 @@ import pytest
 from etsp_assignment.core.beacon import Beacon, Claim, State
 from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.ring import build_ring
+from etsp_assignment.core.spans import from_spans, to_spans
 from etsp_assignment.ros.monitor.scoreboard import Scoreboard
-from etsp_assignment.ros.spans import from_spans, to_spans
 
 RING = build_ring([[1, 0]])
 
@@ -38,6 +38,19 @@ def test_a_robot_that_fell_silent_is_replaced_without_a_contact():
         scores.locate([holding(uid, (1, 0, 0))], now)
     result = scores.result(32)
     assert (result.assignment, result.contacts) == ([None, 0], 0)
+
+
+@pytest.mark.parametrize(("x", "stopped"), [(1.25, False), (1.6, True)])
+def test_the_run_waits_for_a_surplus_robot_to_leave_the_formation(x, stopped):
+    scores = board()
+    spare = holding(2, (x, 0, 0))._replace(state=State.SURPLUS, claim=None)
+
+    def all_stopped(now):
+        beacons = [holding(1, (1, 0, 0)), spare]
+        scores.locate([beacon for beacon in beacons if scores.hear(beacon, now)], now)
+        return scores.all_stopped(now)
+
+    assert [all_stopped(now) for now in (0, 2, 20)] == [False, stopped, True]
 
 
 @pytest.mark.parametrize("change", [{"ring": 1}, {"uid": 9}, {"claim": Claim(0, 5, 0, 1, 0)}])

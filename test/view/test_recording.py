@@ -165,7 +165,7 @@ def test_a_lock_step_recording_matches_every_robot_in_every_round(tmp_path, stra
         beliefs = {u: (r.target, set(r.strategy.status.taken())) for u, r in world.robots.items()}
         truth.append((beliefs, set(held), world.positions()))
 
-    writer = LockstepRecorder(tmp_path / "run", scenario, faults)
+    writer = LockstepRecorder(tmp_path / "run", scenario)
     settings = Settings(strategy=strategy, period=0.5)
     writer.close(run(scenario, settings, Trial(timeout=60), faults, observers=[writer, note]))
     moments = list(read_recording(tmp_path / "run").moments())

@@ -1,13 +1,8 @@
 """One run of a sweep, as data that a worker on any machine can run."""
 
-import contextlib
 import dataclasses
-import tempfile
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
-
-import yaml
 
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.model import Model
@@ -53,15 +48,14 @@ def files_of(values: Mapping[str, Any]) -> list[str]:
     targets, robot = values["targets"], values["robot"]
     points = [None if targets and is_formation(targets) else targets, values["starts"]]
     files = [name for name in points if name and not name.lstrip().startswith("[")]
-    return files if _is_built_in(robot) else [*files, robot]
+    return files if robot.strip().lower() in BUILT_IN else [*files, robot]
 
 
 def run_job(job: Job) -> Row:
     """Run it, beside the optimum."""
     scenario = job.scenario
     try:
-        with _local_settings(job) as settings:
-            result = run(scenario, settings, job.trial)
+        result = run(scenario, job.settings, job.trial, model=job.model)
         best = optimum(scenario.targets, scenario.starts, speed_of(job.model, job.settings))
     except MemoryError:
         raise EtspError(f"a run of {len(scenario.starts)} robots ran out of memory") from None
@@ -75,19 +69,3 @@ def run_job(job: Job) -> Row:
         *(float(f"{figure:.{DIGITS}g}") for figure in figures),
     )
     return Row(job.cell, job.trial.seed, job.inputs, outcome)
-
-
-@contextlib.contextmanager
-def _local_settings(job: Job) -> Iterator[Settings]:
-    """Yield settings whose `robot` names the job's model on this machine."""
-    if job.model is None or _is_built_in(job.settings.robot):
-        yield job.settings
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.yaml")
-        path.write_text(yaml.safe_dump(dataclasses.asdict(job.model)), encoding="utf-8")
-        yield dataclasses.replace(job.settings, robot=str(path))
-
-
-def _is_built_in(robot: str) -> bool:
-    return robot.strip().lower() in BUILT_IN

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from etsp_assignment.core.spans import spans_of
 from etsp_assignment.files.recording.values import (
     FORMAT,
     VERSION,
@@ -90,11 +91,4 @@ class Encoder:
         }
 
     def _spans(self, targets: Set[int]) -> list[list[int]]:
-        """Return [first, last] for each stretch of the ring."""
-        spans: list[list[int]] = []
-        for target in sorted(target for target in targets if 0 <= target < self._size):
-            if spans and spans[-1][1] == target - 1:
-                spans[-1][1] = target
-            else:
-                spans.append([target, target])
-        return spans
+        return spans_of(target for target in targets if 0 <= target < self._size)

@@ -17,6 +17,7 @@ from etsp_assignment.core.motion import TICK, Pose
 from etsp_assignment.core.ring import Ring, build_ring
 from etsp_assignment.core.robot import Robot
 from etsp_assignment.core.settings import Settings
+from etsp_assignment.core.spans import to_spans
 from etsp_assignment.core.switch import Switch
 from etsp_assignment.files import read_model, read_points
 from etsp_assignment.msg import Beacon, Beacons
@@ -27,7 +28,6 @@ from etsp_assignment.ros.agent.outputs import Driver, Navigator
 from etsp_assignment.ros.messages import from_beacon, to_beacon
 from etsp_assignment.ros.node import FLEET_SWITCH, LATCHED, EtspNode
 from etsp_assignment.ros.plan.options import Identity, Wiring
-from etsp_assignment.ros.spans import to_spans
 
 SCAN_TIMEOUT = 1.0  # s, where a scan is required
 MAX_HEARD = 100  # uids listed in one diagnostic

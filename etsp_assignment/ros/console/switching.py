@@ -5,10 +5,10 @@ import time
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
+from etsp_assignment.core.spans import to_spans
 from etsp_assignment.ros.console.node import Console, console
 from etsp_assignment.ros.console.preflight import Sighting
 from etsp_assignment.ros.node import FLEET_SWITCH
-from etsp_assignment.ros.spans import to_spans
 
 DISCOVERY = 3.0  # s that the command is repeated at least, for robots that are found late
 REPEAT = 0.1  # s

@@ -16,6 +16,7 @@ from etsp_assignment.sim.result import Result
 
 REST = 1.0  # s within STILL of one place, after which a robot counts as resting
 STILL = 0.005  # m, above the noise of motion capture
+WALLED_IN = 15.0  # s that a surplus body among the targets may wait for others to let it out
 SILENT = 5.0  # s without a beacon, after which a robot may be gone
 
 
@@ -45,6 +46,7 @@ class Scoreboard:
         self.ring = ring
         self.tracks = {uid: Track(pose, pose.position) for uid, pose in starts.items()}
         self.began: float | None = None  # when the first robot was enabled
+        self._radii = radii
         self._contacts = Contacts(radii)
         self._tolerance = tolerance
 
@@ -105,8 +107,10 @@ class Scoreboard:
     def all_stopped(self, now: float) -> bool:
         """Whether the surplus robots have stopped as well."""
         return all(
-            track.beacon and track.beacon.state is not State.SEEKING and now - track.moved >= REST
-            for track in self._live(now).values()
+            track.beacon
+            and track.beacon.state is not State.SEEKING
+            and now - track.moved >= (WALLED_IN if self._in_the_way(uid) else REST)
+            for uid, track in self._live(now).items()
         )
 
     def elapsed(self, now: float) -> float:
@@ -125,6 +129,13 @@ class Scoreboard:
             distance=sum(track.distance for track in self.tracks.values()),
             contacts=self._contacts.count,
         )
+
+    def _in_the_way(self, uid: int) -> bool:
+        track, ring = self.tracks[uid], self.ring
+        if track.beacon is None or track.beacon.state is not State.SURPLUS:
+            return False
+        here = track.pose.position
+        return math.dist(here, ring.points[ring.nearest(here)]) < 3 * self._radii[uid]
 
     def _live(self, now: float) -> dict[int, Track]:
         return {uid: track for uid, track in self.tracks.items() if now - track.heard < SILENT}

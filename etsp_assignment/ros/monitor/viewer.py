@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from etsp_assignment.core.beacon import State
+from etsp_assignment.core.spans import from_spans
 from etsp_assignment.files.recording import (
     Header,
     Moment,
@@ -15,7 +16,6 @@ from etsp_assignment.files.recording import (
 )
 from etsp_assignment.ros.monitor.scoreboard import SILENT, Scoreboard, Track
 from etsp_assignment.ros.plan.options import Watching
-from etsp_assignment.ros.spans import from_spans
 from etsp_assignment.sim.result import Result
 from etsp_assignment.view import LiveServer, write_replay
 

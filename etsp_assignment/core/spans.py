@@ -1,18 +1,23 @@
-"""Sets of whole numbers as short text, such as "0-3,7", for diagnostics."""
+"""Sets of whole numbers with their runs collapsed, such as "0-3,7"."""
 
 import re
 from collections.abc import Iterable
 
 
-def to_spans(numbers: Iterable[int]) -> str:
-    """Write numbers with runs collapsed."""
+def spans_of(numbers: Iterable[int]) -> list[list[int]]:
+    """Return [first, last] for each run of consecutive numbers, in rising order."""
     spans: list[list[int]] = []
     for number in sorted(numbers):
         if spans and spans[-1][1] == number - 1:
             spans[-1][1] = number
         else:
             spans.append([number, number])
-    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in spans)
+    return spans
+
+
+def to_spans(numbers: Iterable[int]) -> str:
+    """Write numbers as short text."""
+    return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in spans_of(numbers))
 
 
 def from_spans(text: str, below: int) -> list[int]:
