@@ -139,6 +139,7 @@ class Robot:
             return STOP
         target = self.strategy.curr
         goal = None if target is None else self.ring.points[target]
+        self.pilot.checking = self.strategy.checking
         return self.pilot.command(pose, goal, now, dt)
 
     def _on_a_target(self, position: Point) -> bool:

@@ -61,8 +61,9 @@ def test_nine_burgers_fill_a_tight_grid(launch, probe, tmp_path):
     assert_finishes(launch, probe, tmp_path, starts=depot, targets="grid", spacing=0.4, r=1)
 
 
-def test_with_more_robots_than_targets_each_target_is_held(launch, probe, tmp_path):
-    assert_finishes(launch, probe, tmp_path, n=5, m=3, seed=1)
+@pytest.mark.parametrize("strategy", ["etsp", "swift"])
+def test_with_more_robots_than_targets_each_target_is_held(launch, probe, tmp_path, strategy):
+    assert_finishes(launch, probe, tmp_path, n=5, m=3, seed=1, strategy=strategy)
 
 
 def test_a_mixed_fleet_with_a_users_model_finishes_on_stamped_commands(launch, probe, tmp_path):

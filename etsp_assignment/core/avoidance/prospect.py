@@ -23,7 +23,7 @@ class Role(enum.Enum):
 
 
 class Prospect:
-    """Takes a robot for spare once it has no goal, returns to an old one, or stays outbid."""
+    """Takes a robot for spare once it has no goal, is only checking one, or stays outbid."""
 
     def __init__(self, settings: Settings) -> None:
         self._earshot = EARSHOT * settings.r
@@ -33,11 +33,20 @@ class Prospect:
         self._outbid = self._unopposed = 0.0  # s
         self._spare = False
 
-    def role(self, here: complex, goal: complex | None, best_bid: float, elapsed: float) -> Role:
+    def role(
+        self,
+        here: complex,
+        goal: complex | None,
+        best_bid: float,
+        elapsed: float,
+        *,
+        checking: bool,
+    ) -> Role:
         """`best_bid` is the least that others are heard to bid for `goal`, in m."""
         if goal != self._goal:
             self._given_up.add(self._goal)
             self._goal, self._least, self._unopposed = goal, math.inf, 0.0
+            self._spare |= checking
         if goal is None:
             self._spare = True
             return Role.WAIT

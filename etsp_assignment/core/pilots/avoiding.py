@@ -101,7 +101,7 @@ class AvoidingPilot(Pilot):
             self._goal, self._target = goal, -1 if goal is None else self._ring.nearest(goal)
         place = None if goal is None else complex(*goal)
         bid = self._neighbours.best_bid(self._ring.fingerprint, self._target)
-        role = self._prospect.role(self._here, place, bid, elapsed)
+        role = self._prospect.role(self._here, place, bid, elapsed, checking=self.checking)
         self._navigator.plan(self._here, heading, place, role, obstacles, elapsed)
 
     def _move(self) -> complex:

@@ -43,6 +43,11 @@ class Strategy(ABC):
         """
         return False
 
+    @property
+    def checking(self) -> bool:
+        """Whether it believes every target taken, and heads for `curr` only to make sure."""
+        return False
+
     @staticmethod
     def objection(beacon: Beacon, ring: Ring) -> str | None:
         """Return why a beacon with an `extra` must not reach `decide`, if there is a reason."""

@@ -32,6 +32,11 @@ class Etsp(Strategy):
         """Until a lap, in which the order of beacons matters."""
         return self._lap is None
 
+    @property
+    def checking(self) -> bool:
+        """In a lap."""
+        return self._lap is not None
+
     def claim(self, position: Point) -> Claim | None:
         """Bid for the current target."""
         self._sent = None
