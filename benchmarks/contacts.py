@@ -43,7 +43,6 @@ class Outcome(NamedTuple):
     gap: float  # m, the least between any two bodies
     makespan: float  # s
     baseline: float  # s, the makespan of robots that pass through each other
-    cpu: float  # s, without the baseline
 
 
 def measure(task: tuple[Case, int]) -> tuple[Case, int, Outcome]:
@@ -53,15 +52,13 @@ def measure(task: tuple[Case, int]) -> tuple[Case, int, Outcome]:
     scenario = crowd(case.job, model, seed)
     common = {"strategy": case.strategy, "robot": case.model, "r": scale_of(model)}
     common |= RADIOS[case.radio]
-    start = time.process_time()
     result = run(scenario, Settings(**common), Trial(seed=seed), record=True)
-    cpu = time.process_time() - start
     baseline = run(scenario, Settings(**common, avoid=False), Trial(seed=seed))
     spare = result.positions[[row is None for row in result.assignment]]
     clear = bool(np.all(cdist(spare, scenario.targets) > 3 * model.radius))
     gap = float(min(pdist(step).min() for step in result.trajectory)) - 2 * model.radius
     complete = result.complete and clear
-    outcome = Outcome(complete, result.contacts, gap, result.makespan, baseline.makespan, cpu)
+    outcome = Outcome(complete, result.contacts, gap, result.makespan, baseline.makespan)
     return case, seed, outcome
 
 
@@ -97,11 +94,11 @@ def collect(
 def table_row(case: Case, outcomes: list[Outcome]) -> str:
     """Return counts over all seeds, and medians of the times."""
     complete, contacts, gaps, *times = zip(*outcomes, strict=True)
-    makespan, baseline, cpu = map(statistics.median, times)
+    makespan, baseline = map(statistics.median, times)
     return (
         f"| {case.model} | {case.job} | {case.radio} | {sum(complete)}/{len(complete)} "
         f"| {sum(contacts)} | {1000 * min(gaps):.0f} | {makespan:.1f} | {baseline:.1f} "
-        f"| {makespan / baseline:.2f} | {cpu:.1f} |"
+        f"| {makespan / baseline:.2f} |"
     )
 
 
@@ -126,7 +123,7 @@ def main() -> None:
 
     print(
         "| Model | Scenario | Radio | Complete | Contacts | Least gap (mm) | Makespan (s) "
-        "| Passing through (s) | Ratio | CPU (s) |\n" + "| --- " * 3 + "| ---: " * 7 + "|"
+        "| Passing through (s) | Ratio |\n" + "| --- " * 3 + "| ---: " * 6 + "|"
     )
     failures = []
     for case in cases:
