@@ -5,6 +5,7 @@ import sys
 
 import yaml
 
+from etsp_assignment.msg import Beacons
 from support.bases import Base
 
 
@@ -23,6 +24,8 @@ class Lab:
             for robot in robots
         ]
         self.statuses = probe.statuses()
+        # The starter waits for an observer, and most of these tests run no monitor.
+        probe.node.create_subscription(Beacons, "/swarm/beacons", lambda _: None, 1, raw=True)
 
     def launch(self, launch="swarm", without=("monitor",), **arguments):
         if launch == "swarm":
