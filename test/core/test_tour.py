@@ -19,9 +19,9 @@ from etsp_assignment.core.tour.neighbours import neighbours
 from etsp_assignment.core.tour.ring import Ring
 from etsp_assignment.core.tour.search import Search
 from etsp_assignment.core.tour.tree import tree_walk
+from support.public import DATA, public
 
 REPO = Path(__file__).resolve().parents[2]
-TSPLIB = REPO.parent / "shared" / "data" / "tsplib"
 
 quick = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 
@@ -213,12 +213,12 @@ def test_remembered_distances_are_limited_in_number():
     assert len(distances) < 200
 
 
-@pytest.mark.skipif(not TSPLIB.is_dir(), reason=f"TSPLIB is not bundled, and {TSPLIB} is absent")
+@public
 def test_tsplib_tours_are_near_optimal():
     benchmark = runpy.run_path(str(REPO / "benchmarks" / "tour.py"))  # it is not installed
     gaps = {}
     for name, optimum in benchmark["OPTIMA"].items():
-        points = benchmark["read_tsplib"](TSPLIB / f"{name}.tsp")
+        points = benchmark["read_tsplib"](DATA / "tsplib" / f"{name}.tsp")
         gaps[name] = benchmark["gap"](points, tour(points), optimum)
     assert all(0 <= percent <= 5 for percent in gaps.values()), gaps
     assert np.mean(list(gaps.values())) <= 3.5, gaps

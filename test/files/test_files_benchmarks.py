@@ -1,11 +1,7 @@
-from pathlib import Path
-
 import pytest
 
 from etsp_assignment.files import read_points
-
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-public = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data, the public files, is absent")
+from support.public import DATA, public
 
 TSP = (
     "NAME: a\nDIMENSION : 2\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n 1 15e0 2\n2 3 4\nEOF\n"
