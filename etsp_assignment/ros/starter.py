@@ -1,4 +1,4 @@
-"""Gives the start command once every robot is on the air, as an operator would.
+"""Gives the start command once every robot is on the air and ready, as an operator would.
 
 A robot whose agent is still starting is a body that no beacon announces.
 """
@@ -6,16 +6,20 @@ A robot whose agent is still starting is a body that no beacon announces.
 import time
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Bool
 
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.msg import Beacons
+from etsp_assignment.ros.messages import read_status
 from etsp_assignment.ros.node import FLEET_SWITCH, EtspNode
 from etsp_assignment.ros.plan.job import members_of
 from etsp_assignment.ros.plan.options import Briefing
 
 SETTLE = 1.0  # s for the last robot's other topics to be discovered
-PATIENCE = 10.0  # s between complaints, and the longest wait for the monitor
+PATIENCE = (
+    10.0  # s between complaints, and the longest wait for the monitor or for a fault to clear
+)
 CROWDED = (
     "not starting: another fleet or a real robot shares this ROS domain; "
     "end it, or give this run its own ROS_DOMAIN_ID"
@@ -31,10 +35,12 @@ class Starter(EtspNode):
         self._members, self._simulated = members_of(briefing), briefing.truth
         self._unheard = {member.uid for member in self._members}
         self._waiting = set(self._unheard)
+        self._faulty: dict[int, bool] = {}
         self._last_news = time.monotonic()
         self._switch = self.create_publisher(Bool, FLEET_SWITCH, 1)
         self.create_subscription(Bool, FLEET_SWITCH, self._on_switch, 5)
         self._beacons = self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10)
+        self._statuses = self.listen(DiagnosticArray, "/diagnostics", self._on_status, depth=200)
         self._timer = self.every(0.2, self._tick, real=True)
 
     def _on_switch(self, message: Bool) -> None:
@@ -48,16 +54,23 @@ class Starter(EtspNode):
             self._last_news = time.monotonic()
         self._waiting -= {beacon.claim.uid for beacon in message.beacons if beacon.enabled}
 
+    def _on_status(self, array: DiagnosticArray) -> None:
+        for status in array.status:
+            if (found := read_status(status)) and found[0] == "robot":
+                self._faulty[found[1]] = status.level == status.ERROR
+
     def _tick(self) -> None:
         quiet = time.monotonic() - self._last_news
         watched = self.count_subscribers(self._beacons.topic_name) > 1
+        ready = not any(self._faulty.get(uid, True) for uid in self._waiting)
         if not self._waiting:
             self._timer.cancel()
             self.destroy_subscription(self._beacons)
+            self.destroy_subscription(self._statuses)
         elif self._unheard:
             if quiet > PATIENCE:
                 self._complain(f"still waiting to hear robots {to_spans(self._unheard)}")
-        elif quiet > (SETTLE if watched else PATIENCE):
+        elif quiet > (SETTLE if watched and ready else PATIENCE):
             if not (self._simulated and self._has_company()):
                 self._switch.publish(Bool(data=True))
             elif quiet > 3 * SETTLE:

@@ -45,6 +45,16 @@ def test_the_watchdog_stops_a_killed_agents_base_and_a_respawn_carries_on(proces
     lab.wait_until_done()
 
 
+def test_the_start_waits_for_a_robot_that_cannot_move_yet(processes, probe):
+    lab = Lab(processes, probe, [(0, 0, 0)], [[90, 0]])
+    beacons = probe.collect(Beacon, "/tb1/radio/tx")
+    lab.launch(without=("monitor", "watchdogs"))
+    probe.wait_until(lambda: beacons and probe.node.count_publishers("/swarm/enable") == 2)
+    assert not any(beacon.enabled for beacon in probe.wait_for_more(beacons, 25))
+    processes.start(*lab.plan.programs)
+    probe.wait_until(lambda: lab.bases[0].driving)
+
+
 def test_a_stop_given_while_an_agent_is_down_holds_after_its_respawn(processes, probe):
     lab = Lab(processes, probe, [(0, 0, 0)], [[90, 0]])
     lab.launch()
