@@ -17,9 +17,7 @@ from etsp_assignment.ros.plan.job import members_of
 from etsp_assignment.ros.plan.options import Briefing
 
 SETTLE = 1.0  # s for the last robot's other topics to be discovered
-PATIENCE = (
-    10.0  # s between complaints, and the longest wait for the monitor or for a fault to clear
-)
+PATIENCE = 10.0  # s between complaints, and the longest wait for the monitor or for a fault
 CROWDED = (
     "not starting: another fleet or a real robot shares this ROS domain; "
     "end it, or give this run its own ROS_DOMAIN_ID"
@@ -35,6 +33,8 @@ class Starter(EtspNode):
         self._members, self._simulated = members_of(briefing), briefing.truth
         self._unheard = {member.uid for member in self._members}
         self._waiting = set(self._unheard)
+        # Real robots with the same uids must not pass for simulated ones that are still starting.
+        self._unproven = set(self._unheard if briefing.truth and briefing.own_agents else ())
         self._faulty: dict[int, bool] = {}
         self._last_news = time.monotonic()
         self._switch = self.create_publisher(Bool, FLEET_SWITCH, 1)
@@ -57,7 +57,11 @@ class Starter(EtspNode):
     def _on_status(self, array: DiagnosticArray) -> None:
         for status in array.status:
             if (found := read_status(status)) and found[0] == "robot":
-                self._faulty[found[1]] = status.level == status.ERROR
+                _, uid, values = found
+                self._faulty[uid] = status.level == status.ERROR
+                if uid in self._unproven and values.get("simulated") == "True":
+                    self._unproven.remove(uid)
+                    self._last_news = time.monotonic()
 
     def _tick(self) -> None:
         quiet = time.monotonic() - self._last_news
@@ -67,9 +71,9 @@ class Starter(EtspNode):
             self._timer.cancel()
             self.destroy_subscription(self._beacons)
             self.destroy_subscription(self._statuses)
-        elif self._unheard:
+        elif missing := self._unheard | self._unproven:
             if quiet > PATIENCE:
-                self._complain(f"still waiting to hear robots {to_spans(self._unheard)}")
+                self._complain(f"still waiting to hear robots {to_spans(missing)}")
         elif quiet > (SETTLE if watched and ready else PATIENCE):
             if not (self._simulated and self._has_company()):
                 self._switch.publish(Bool(data=True))

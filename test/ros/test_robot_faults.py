@@ -96,7 +96,12 @@ def test_a_simulation_does_not_start_a_real_agent_on_the_same_computer(processes
     lab = Lab(processes, probe, [(0, 0, 0)], [[90, 0]])
     lab.launch(enabled=False)
     lab.wait_for_status(1, "disabled")
-    starter = processes.start_all(processes.plan(n=1))["starter"]
+    # The worst order: at first the real robot is all that the simulation's starter can hear.
+    plan = processes.plan(n=1)
+    starter = processes.start(*(node for node in plan.nodes if node.executable == "starter"))
+    probe.wait_until(lambda: "still waiting" in starter.output or lab.bases[0].driving)
+    assert not lab.bases[0].driving
+    processes.start_all(plan, without=["starter"])
     probe.wait_until(lambda: "shares this ROS domain" in starter.output)
     assert set(lab.bases[0].path) == {0}
 

@@ -194,6 +194,7 @@ class Agent(EtspNode):
             "uid": robot.uid,
             "boot": robot.boot,
             "namespace": self.get_namespace(),
+            "simulated": self._me.simulated,
             "ring": f"{robot.ring.fingerprint:08x}",
             "state": robot.state.name.lower() if self._switch.enabled else "disabled",
             "locked": self._switch.locked,

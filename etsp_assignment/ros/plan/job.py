@@ -54,6 +54,7 @@ class Job:
             names=json.dumps([self.scenario.names, self.scenario.robot_names]),
             truth=self.simulated,
             autostart=self.autostart,
+            own_agents=self.values.get("agents", True),
         )
 
 

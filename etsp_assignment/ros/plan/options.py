@@ -122,3 +122,4 @@ class Briefing(Options):
     names: str = option("[null, null]", "the targets' and the robots' names, as JSON")
     truth: bool = option(True, "true poses come on swarm/poses, and not only in beacons")
     autostart: bool = option(True, "the fleet starts without an operator")
+    own_agents: bool = option(True, "the agents belong to the same launch")
