@@ -19,6 +19,7 @@ from etsp_assignment.ros.gazebo.firmware import Firmware
 from etsp_assignment.ros.gazebo.world import STEP
 from etsp_assignment.ros.lockstep import GIVE_UP, Lockstep
 from etsp_assignment.ros.plan import describe
+from etsp_assignment.ros.plan.share import share
 
 BOTH = pytest.mark.parametrize("sim", ["gazebo", "gazebo_classic"])
 
@@ -67,6 +68,8 @@ def installed(monkeypatch, tmp_path):
     for path in (index / "ros_gz_bridge", *(folder / n for n in ("gz", "gzserver", "gzclient"))):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch(0o755)
+    (index / "etsp_assignment").touch()
+    (folder / "share/etsp_assignment").symlink_to(share())
     monkeypatch.setenv("PATH", str(folder))
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(folder))
     monkeypatch.delenv("DISPLAY", raising=False)
