@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 ROOT = Path(__file__).resolve().parent.parent
 # Without these a run has no RViz, or has all its nodes in one process.
 OPTIONAL = {"launch", "launch_ros", "ros2launch", "rviz2"}
+MODULES = {"python3-protobuf": "google.protobuf"}  # where the name is not the module's
 
 
 def check_venv():
@@ -97,7 +98,9 @@ def _dependencies(*tags):
 
 def _is_installed(name):
     if name.startswith("python3-"):
-        return find_spec(name[len("python3-") :]) is not None
+        module = MODULES.get(name, name[len("python3-") :])
+        # Looking for a module imports the package above it, which may be missing too.
+        return all(map(find_spec, (module.partition(".")[0], module)))
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
     return any(Path(prefix, "share", name, "package.xml").exists() for prefix in prefixes)
 
