@@ -23,7 +23,7 @@ class Role(enum.Enum):
 
 
 class Prospect:
-    """Takes a robot for spare once it has no goal, is only checking one, or stays outbid."""
+    """Takes a robot for spare if it has no goal, only checks one, retries one, or stays outbid."""
 
     def __init__(self, settings: Settings) -> None:
         self._earshot = EARSHOT * settings.r
