@@ -5,7 +5,7 @@ These are named tuples and not dataclasses because a simulation makes millions o
 
 import enum
 import struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from etsp_assignment.core.points import Point
 from etsp_assignment.core.strategies.claim import Claim
@@ -37,9 +37,7 @@ class Motion(NamedTuple):
     priority: int = 0  # the lower gives way
 
 
-class Beacon(NamedTuple):
-    """All that one robot tells another, no more precisely than a radio frame does."""
-
+class _Fields(NamedTuple):
     uid: int
     boot: int  # 32 bits drawn at each start, which tell a restart or a twin from the robot itself
     seq: int  # 32 bits, counts the beacons of this boot
@@ -50,6 +48,18 @@ class Beacon(NamedTuple):
     position: tuple[float, float, float]  # m, float32
     motion: Motion = Motion()
     extra: bytes = b""  # the strategy's own
+
+
+class Beacon(_Fields):
+    """All that one robot tells another, no more precisely than a radio frame does.
+
+    Robots in one process hear the same object. So the first to work something out from the fields
+    leaves it here for the others.
+    """
+
+    sound_for: object = None  # the `Task` for which it has no fault
+    body: Any = None  # as `Neighbours` reads it
+    reading: Any = None  # as the fleet's algorithm reads it
 
 
 def float32(value: float) -> float:

@@ -45,7 +45,8 @@ class Localiser:
         self._frozen = 0.0  # s for which it has been repeated while the robot was driven
         self._limits = (speed, turn_rate)
         self._anchored = anchored
-        self._anchor = origin_like(start)  # the sensor's frame, within the mission's
+        self._origin = origin_like(start)
+        self._anchor = self._origin  # the sensor's frame, within the mission's
         self._told: Pose | None = None  # the anchor before scans moved it
         self._history: deque[tuple[float, Pose]] = deque(maxlen=100)
         self._heard = -math.inf
@@ -97,7 +98,8 @@ class Localiser:
             self._frozen += step.duration
         if step and step.move:
             self.uncorrected += math.hypot(*step.move.position)
-        self.pose, self.reading, self._heard = compose(self._anchor, reading), reading, now
+        self.pose = reading if self._anchor == self._origin else compose(self._anchor, reading)
+        self.reading, self._heard = reading, now
         self._history.append((stamp, reading))
         return step
 
@@ -188,7 +190,7 @@ class Localiser:
             return None
         (at, before), waited = self._history[-1], now - self._heard
         if reading == before:
-            return Step(origin_like(reading), waited)
+            return Step(self._origin, waited)
         duration = stamp - at if 0 < stamp - at < waited + 1.0 else waited
         return Step(relative(before, reading), duration)
 
@@ -198,9 +200,11 @@ class Localiser:
         if not self._history:
             return waited
         stamped = stamp - self._history[-1][0]
-        credible = 0 < stamped < waited + self._late + 1.0
-        self._late = max(0.0, self._late + waited - stamped) if credible else 0.0
-        return max(waited, stamped if credible else 0.0, 0.05)
+        if not 0 < stamped < waited + self._late + 1.0:
+            self._late = stamped = 0.0  # the stamp is not credible
+        elif waited != stamped:
+            self._late = max(0.0, self._late + waited - stamped)
+        return max(waited, stamped, 0.05)
 
     def _restarted(self, before: Pose, after: Pose, gap: float) -> bool:
         """Whether odometry is back at zero after a silence, too far for having driven there."""
@@ -229,4 +233,4 @@ def origin_like(pose: Pose) -> Pose:
 
 
 def _usable(pose: Pose) -> bool:
-    return all(abs(value) < 1e9 for value in (*pose.position, pose.yaw))
+    return math.hypot(*pose.position, pose.yaw) < 1e9

@@ -1,6 +1,7 @@
 """Where a robot is and how it is told to move."""
 
 import math
+from operator import add, sub
 from typing import NamedTuple
 
 from etsp_assignment.core.points import Point
@@ -39,8 +40,7 @@ def compose(frame: Pose, local: Pose) -> Pose:
         cos, sin = math.cos(frame.yaw), math.sin(frame.yaw)
         x, y, *rest = offset
         offset = (cos * x - sin * y, sin * x + cos * y, *rest)
-    position = tuple(a + b for a, b in zip(frame.position, offset, strict=True))
-    return Pose(position, wrap(frame.yaw + local.yaw))
+    return Pose(tuple(map(add, frame.position, offset)), wrap(frame.yaw + local.yaw))
 
 
 def invert(pose: Pose) -> Pose:
@@ -51,7 +51,7 @@ def invert(pose: Pose) -> Pose:
 
 def relative(frame: Pose, pose: Pose) -> Pose:
     """Return `pose` as seen from `frame`."""
-    offset = tuple([b - a for a, b in zip(frame.position, pose.position, strict=True)])
+    offset = tuple(map(sub, pose.position, frame.position))
     if frame.yaw:
         cos, sin = math.cos(frame.yaw), math.sin(frame.yaw)
         x, y, *rest = offset

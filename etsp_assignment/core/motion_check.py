@@ -8,7 +8,7 @@ are wide, so that a base which is merely slow, late or biased passes.
 import math
 from collections import deque
 from itertools import zip_longest
-from typing import NamedTuple
+from operator import add, mul, sub
 
 from etsp_assignment.core.motion import Command, Pose
 from etsp_assignment.core.points import Point
@@ -28,13 +28,8 @@ SAME_FIX = 0.005  # m between two fixes that repeat one place
 MAX_JUMPS = 3  # of the pose while driving, with no sound window of travel between them
 
 
-class _Totals(NamedTuple):
-    """Sums of steps, each in the robot's own frame."""
-
-    time: float  # s
-    asked: Point  # m
-    moved: Point  # m
-    turned: float  # rad
+# Sums of steps, each in the robot's own frame: s, m asked for, m moved, and rad turned.
+_Totals = tuple[float, Point, Point, float]
 
 
 class _Travel:
@@ -47,41 +42,39 @@ class _Travel:
     def __init__(self, dim: int, duration: float, noise: float) -> None:
         self.verdicts = 0  # windows that were found sound
         self._duration, self._noise, self._length = duration, noise, WINDOW
-        self._total = _Totals(0.0, (0.0,) * dim, (0.0,) * dim, 0.0)
+        self._total: _Totals = (0.0, (0.0,) * dim, (0.0,) * dim, 0.0)
         self._earlier = deque([self._total], maxlen=400)  # the window begins at the first
 
     @property
     def shortfall(self) -> float:
         """The distance in m between where the window's commands and its readings lead."""
-        return math.dist(*self._window())
+        (_, asked, moved, _), (_, was_asked, had_moved, _) = self._total, self._earlier[0]
+        return math.dist([*map(sub, asked, was_asked)], [*map(sub, moved, had_moved)])
 
     def add(self, velocity: Point, step: Pose, dt: float) -> str | None:
         """Return what is wrong, if anything."""
-        time, asked, moved, turned = self._total
-        self._length = max(self._length, self._duration * math.hypot(*velocity))
-        asked = tuple([x + speed * dt for x, speed in zip_longest(asked, velocity, fillvalue=0.0)])
-        moved = tuple([x + dx for x, dx in zip(moved, step.position, strict=True)])
-        self._total, earlier = _Totals(time + dt, asked, moved, turned + step.yaw), self._earlier
-        if time + dt - earlier[-1].time > 0.08:  # motion capture can come at hundreds of Hz
+        (time, asked, moved, turned), earlier = self._total, self._earlier
+        if (least := self._duration * math.hypot(*velocity)) > self._length:
+            self._length = least
+        if len(velocity) == 1:  # as on wheels
+            asked = (asked[0] + velocity[0] * dt, *asked[1:])
+        elif velocity:
+            asked = tuple([x + v * dt for x, v in zip_longest(asked, velocity, fillvalue=0.0)])
+        moved = tuple(map(add, moved, step.position))
+        self._total = (time + dt, asked, moved, turned + step.yaw)
+        if time + dt - earlier[-1][0] > 0.08:  # motion capture can come at hundreds of Hz
             earlier.append(self._total)
-        while len(earlier) > 1 and self._spans(earlier[1]):
+        while len(earlier) > 1 and math.dist(asked, earlier[1][1]) >= self._length:
             earlier.popleft()
-        return self._judge() if self._spans(earlier[0]) else None
+        length = math.dist(asked, earlier[0][1])
+        return self._judge(length) if length >= self._length else None
 
-    def _spans(self, since: _Totals) -> bool:
-        return math.dist(self._total.asked, since.asked) >= self._length
-
-    def _window(self) -> tuple[list[float], list[float]]:
-        total, since = self._total, self._earlier[0]
-        asked = [a - b for a, b in zip(total.asked, since.asked, strict=True)]
-        return asked, [a - b for a, b in zip(total.moved, since.moved, strict=True)]
-
-    def _judge(self) -> str | None:
-        asked, moved = self._window()
-        length, distance = math.hypot(*asked), math.hypot(*moved)
-        ahead = sum([a * b for a, b in zip(asked, moved, strict=True)]) / length
-        aside = math.sqrt(max(distance**2 - ahead**2, 0.0))
-        at_best = ahead + OFF_AXLE * min(abs(self._total.turned - self._earlier[0].turned), 2.0)
+    def _judge(self, length: float) -> str | None:
+        (_, asked, moved, turned), (_, was_asked, had_moved, since) = self._total, self._earlier[0]
+        distance = math.dist(moved, had_moved)
+        ahead = sum(map(mul, map(sub, asked, was_asked), map(sub, moved, had_moved))) / length
+        aside = math.sqrt(max(distance * distance - ahead * ahead, 0.0))
+        at_best = ahead + OFF_AXLE * min(abs(turned - since), 2.0)
         if at_best >= LEAST_SHARE * length and aside <= at_best + SIDEWAYS + self._noise:
             self.verdicts += 1
             return None
@@ -134,14 +127,14 @@ class _Turning:
         self._asked += (abs(latest.angular) - VEER * math.hypot(*latest.linear)) * dt
         self._prompt += turn * _sign(latest.angular)
         self._late += turn * _sign(earlier.angular)
-        gained = max(self._prompt, self._late)
-        if self._asked > LARGE_TURN and gained < LEAST_SHARE / 2 * self._asked:
+        if 0 <= self._asked <= LARGE_TURN:
+            return None
+        if self._asked > 0 and max(self._prompt, self._late) < LEAST_SHARE / 2 * self._asked:
             return (
                 "it was told to turn, but its pose did not follow: the pose is another robot's, "
                 "or its axes are defined wrongly"
             )
-        if not 0 <= self._asked <= LARGE_TURN:
-            self._asked = self._prompt = self._late = 0.0
+        self._asked = self._prompt = self._late = 0.0
         return None
 
 
@@ -162,7 +155,7 @@ class MotionCheck:
 
     def driven(self, now: float) -> bool:
         """Return whether the base may be moving on this robot's commands."""
-        return now - max(self._drove, self._turned) <= LAG
+        return now - self._drove <= LAG or now - self._turned <= LAG
 
     def command(self, command: Command, now: float) -> None:
         """Take the command that now goes to the base."""
@@ -219,4 +212,4 @@ class MotionCheck:
 
 
 def _sign(value: float) -> int:
-    return int(value > 0) - int(value < 0)
+    return 1 if value > 0 else -1 if value < 0 else 0

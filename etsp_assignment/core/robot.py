@@ -126,21 +126,19 @@ class Robot:
 
     def hear(self, beacons: Iterable[Beacon], now: float) -> list[Complaint]:
         """Take in beacons as they arrive, and return what was wrong in them."""
-        bodies, complaints = [], []
-        for beacon in beacons:
-            if beacon.uid == self.uid and beacon.boot == self.boot:
-                continue  # its own echo
-            if not math.isfinite(sum(beacon.position)):
-                complaints.append(Complaint(beacon.uid, "sent a position that is not finite"))
-                continue
-            # The pilot backs off from a better bid, but a disabled robot may be about to leave.
-            bodies.append(beacon if beacon.enabled else beacon._replace(claim=None))
+        task, uid, refused = self.task, self.uid, []
+        bodies = sound = list(beacons)
+        for beacon in [b for b in bodies if b.sound_for is not task or b.uid == uid]:
             if reason := self._objection(beacon):
-                complaints.append(Complaint(beacon.uid, reason))
-            elif len(self._inbox) < MAX_INBOX:
-                self._inbox.append(beacon)
+                refused.append((beacon, reason))
+            else:
+                beacon.sound_for = task
+        if refused:  # a body is still kept clear of, unless it is this robot's own echo
+            bodies = [b for b in bodies if math.isfinite(sum(b.position)) and not self._sent(b)]
+            sound = [b for b in bodies if b.sound_for is task and b.uid != uid]
+        self._inbox += sound[: MAX_INBOX - len(self._inbox)]
         self.pilot.hear(bodies, now)
-        return complaints
+        return [Complaint(beacon.uid, why) for beacon, why in refused if not self._sent(beacon)]
 
     def decide(self) -> None:
         """End the round: choose a target from what was heard since the last one."""
@@ -184,8 +182,13 @@ class Robot:
         on_it = math.dist(position, self._targets.points[nearest]) <= self.pilot.tolerance
         return self._targets.ids[nearest] if on_it else None
 
+    def _sent(self, beacon: Beacon) -> bool:
+        return beacon.uid == self.uid and beacon.boot == self.boot
+
     def _objection(self, beacon: Beacon) -> str | None:
         targets = self._targets
+        if not math.isfinite(sum(beacon.position)):
+            return "sent a position that is not finite"
         if beacon.ring != targets.fingerprint:
             return f"is on another mission: ring {beacon.ring:08x}, not {targets.fingerprint:08x}"
         if beacon.uid == self.uid:

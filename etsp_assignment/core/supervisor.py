@@ -143,11 +143,13 @@ class Supervisor:
         robot, motion = self.robot, self._motion
         if motion.fault and not self.failure:
             self.fail(Problem(Cause.MOTION, motion.fault + RETRY), motion.error)
-        self.faults = [*self._pose_faults(now), *found, *self._peer_faults(now)]
+        self.faults = [*self._pose_faults(now), *found]
+        if self._heartbeats:
+            self.faults += self._peer_faults(now)
         if self._settings.scan and self._model and not self.scanning(now):
             self.faults.append(self._scan_problem(now))
         robot.enabled, robot.located = self.switch.enabled, not self.faults
-        if not robot.active:
+        if not (robot.enabled and robot.located):
             motion.command(STOP, now)
 
     def scanning(self, now: float) -> bool:

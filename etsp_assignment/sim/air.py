@@ -56,17 +56,10 @@ class Air:
     def send(self) -> None:
         """Put this round's beacons on their way to the robots that are awake."""
         near, beacons, channel = self._near, self._beacons, self._channel
-        around: set[int] = set()
-        shifted: set[int] = set()  # those whose neighbours are not the ones they had
-        for uid in self._changed:
-            before, near[uid] = near[uid], self._grid.near(uid)
-            around.update(before)
-            around.update(near[uid])
-            if near[uid] != before:
-                shifted.update(set(before).symmetric_difference(near[uid]))
-        for uid in shifted.difference(self._changed):
-            near[uid] = self._grid.near(uid)
-        self._stir(around.difference(self._changed))
+        if len(self._changed) == len(beacons):  # as with bodies, which never sleep
+            near.update(self._grid.near_each())
+        else:
+            self._update_near()
         self._stirred.update(dict.fromkeys(self._changed, self._round))
         self._changed = []
         for uid in sorted(self.awake):
@@ -89,6 +82,21 @@ class Air:
         for uid in self._unheard.keys() & heard.keys():
             self._unheard[uid].difference_update([beacon.uid for beacon in heard[uid]])
         return heard
+
+    def _update_near(self) -> None:
+        """Find the neighbours of those that changed, and wake all who hear of it."""
+        near = self._near
+        around: set[int] = set()
+        shifted: set[int] = set()  # those whose neighbours are not the ones they had
+        for uid in self._changed:
+            before, near[uid] = near[uid], self._grid.near(uid)
+            around.update(before)
+            around.update(near[uid])
+            if near[uid] != before:
+                shifted.update(set(before).symmetric_difference(near[uid]))
+        for uid in shifted.difference(self._changed):
+            near[uid] = self._grid.near(uid)
+        self._stir(around.difference(self._changed))
 
     def _stir(self, uids: Iterable[int]) -> None:
         for uid in uids:

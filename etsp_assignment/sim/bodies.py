@@ -16,6 +16,8 @@ from etsp_assignment.sim.trial import Trial
 PHYSICS_STEP = 0.05  # s, the longest step over which wheel speeds count as changing evenly
 PLACINGS = 100  # tries at putting a body down where it touches no other
 
+Arc = tuple[float, float]  # m and rad
+
 
 class Body(ABC):
     """A robot's physical side. It keeps its last command, as real bases do."""
@@ -92,40 +94,42 @@ class WheeledBody(Body):
         """Bring each wheel toward its commanded speed, and roll."""
         if self._command == STOP and self._wheels == (0.0, 0.0):
             return
-        steps = math.ceil(dt / PHYSICS_STEP - 1e-9)
-        wanted, timeout = self._wheel_speeds(), self.model.command_timeout
+        model, steps = self.model, math.ceil(dt / PHYSICS_STEP - 1e-9)
+        wanted, (left, right), arcs, dt = self._wheel_speeds(), self._wheels, [], dt / steps
+        most = model.max_acceleration * dt
         for _ in range(steps):
-            self._roll((0.0, 0.0) if 0 < timeout <= self._silence else wanted, dt / steps)
-            self._silence += dt / steps
+            if 0 < model.command_timeout <= self._silence:
+                wanted = (0.0, 0.0)
+            new_left, new_right = _toward(left, wanted[0], most), _toward(right, wanted[1], most)
+            length = (left + new_left + right + new_right) / 4 * dt
+            arcs.append((length, (right + new_right - left - new_left) / 2 / model.track * dt))
+            left, right = new_left, new_right
+            self._silence += dt
+        self._wheels = (left, right)
+        self.velocity = Command(((left + right) / 2,), (right - left) / model.track)
+        self._roll(arcs)
 
     def _wheel_speeds(self) -> tuple[float, float]:
         model = self.model
         speed, turn = (*self._command.linear, 0.0)[0], self._command.angular
         if step := model.command_step:
-            speed, turn = (math.trunc(round(x / step, 6)) * step for x in (speed, turn))
+            speed, turn = _cut(speed, step), _cut(turn, step)
         speed = _clip(speed if model.reverses else max(speed, 0.0), model.max_speed)
         rim = _clip(turn, model.max_turn_rate) * model.track / 2
         return _clip(speed - rim, model.max_speed), _clip(speed + rim, model.max_speed)
 
-    def _roll(self, wanted: tuple[float, float], dt: float) -> None:
-        most, track = self.model.max_acceleration * dt, self.model.track
-        left, right = self._wheels
-        new_left = wanted[0] + _excess(left - wanted[0], most)
-        new_right = wanted[1] + _excess(right - wanted[1], most)
-        self._wheels = (new_left, new_right)
-        self.velocity = Command(((new_left + new_right) / 2,), (new_right - new_left) / track)
-        length = (left + new_left + right + new_right) / 4 * dt
-        angle = (right + new_right - left - new_left) / 2 / track * dt
+    def _roll(self, arcs: list[Arc]) -> None:
         exact = self.pose == self.estimate and not (self._errors or self.slipping)
         if not self.slipping:
-            self.distance += abs(length)
-            self.pose = _arc(self.pose, length, angle)
-        if not exact:
-            stretch, overturn, veer = self._errors or (0.0, 0.0, 0.0)
-            angle = angle * (1 + overturn) + veer * length
-            self.estimate = _arc(self.estimate, length * (1 + stretch), angle)
-        else:
+            self.pose = _follow(self.pose, arcs)
+            for length, _ in arcs:
+                self.distance += abs(length)
+        if exact:
             self.estimate = self.pose
+        else:
+            stretch, overturn, veer = self._errors or (0.0, 0.0, 0.0)
+            counted = [(s * (1 + stretch), turn * (1 + overturn) + veer * s) for s, turn in arcs]
+            self.estimate = _follow(self.estimate, counted)
 
 
 def odometry_errors(drift: float, rng: np.random.Generator) -> tuple[float, float, float]:
@@ -163,11 +167,20 @@ def _clip(value: float, limit: float) -> float:
     return limit if value > limit else -limit if value < -limit else value
 
 
-def _excess(value: float, limit: float) -> float:
-    return value - _clip(value, limit)
+def _cut(value: float, step: float) -> float:
+    """Round toward zero to a multiple of `step`, but for errors of rounding."""
+    return math.trunc(value / step + math.copysign(5e-7, value)) * step
 
 
-def _arc(pose: Pose, length: float, angle: float) -> Pose:
-    (x, y), middle = pose.position, pose.yaw + angle / 2
-    position = (x + length * math.cos(middle), y + length * math.sin(middle))
-    return Pose(position, wrap(pose.yaw + angle))
+def _toward(value: float, wanted: float, most: float) -> float:
+    """Return `value`, moved up to `most` toward `wanted`."""
+    gap = value - wanted
+    return wanted + (gap - most if gap > most else gap + most if gap < -most else 0.0)
+
+
+def _follow(pose: Pose, arcs: list[Arc]) -> Pose:
+    (x, y), yaw = pose
+    for length, angle in arcs:
+        middle = yaw + angle / 2
+        x, y, yaw = x + length * math.cos(middle), y + length * math.sin(middle), wrap(yaw + angle)
+    return Pose((x, y), yaw)

@@ -4,9 +4,13 @@ import itertools
 import math
 from collections import defaultdict
 
+import numpy as np
+from scipy.spatial.distance import cdist
+
 from etsp_assignment.core.points import Point
 
 AXES = 3  # cells divide only so many axes, since each axis triples the cells round a robot
+ALL_PAIRS = range(16, 600)  # sizes of fleet
 
 
 class SpatialHash:
@@ -47,3 +51,15 @@ class SpatialHash:
         found.remove(uid)
         found.sort()
         return found
+
+    def near_each(self) -> dict[int, list[int]]:
+        """Return `near` for every robot, which for a few hundred is quicker from all pairs."""
+        uids = sorted(self._cells)
+        if len(uids) not in ALL_PAIRS:
+            return {uid: self.near(uid) for uid in uids}
+        places = np.array([self._positions[uid] for uid in uids])
+        links = cdist(places, places) <= self._r
+        np.fill_diagonal(links, False)
+        found = np.array(uids)[np.flatnonzero(links) % len(uids)].tolist()
+        spans = itertools.pairwise([0, *links.sum(axis=1).cumsum().tolist()])
+        return {uid: found[first:end] for uid, (first, end) in zip(uids, spans, strict=True)}

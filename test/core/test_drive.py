@@ -6,14 +6,9 @@ import pytest
 
 from etsp_assignment.core.avoidance import barrier
 from etsp_assignment.core.avoidance.barrier import safe_speed
-from etsp_assignment.core.avoidance.neighbours import (
-    CAPACITY,
-    MEMORY,
-    Neighbours,
-    decode_motion,
-    encode_motion,
-)
+from etsp_assignment.core.avoidance.neighbours import CAPACITY, MEMORY, Neighbours
 from etsp_assignment.core.avoidance.obstacles import Obstacle
+from etsp_assignment.core.avoidance.signals import decode_motion, encode_motion
 from etsp_assignment.core.beacon import Beacon, Motion, State
 from etsp_assignment.core.model import MODELS, Model
 from etsp_assignment.core.motion import STOP, TICK, TOLERANCE, Pose

@@ -31,13 +31,10 @@ from etsp_assignment.core.avoidance.neighbours import (
     Key,
     Match,
     Neighbours,
-    decode_motion,
-    heading_of,
-    millimetres,
 )
 from etsp_assignment.core.avoidance.obstacles import Flags, Obstacle, Vectors
 from etsp_assignment.core.avoidance.route import Route
-from etsp_assignment.core.beacon import Beacon
+from etsp_assignment.core.avoidance.signals import Sighting, heading_of, millimetres
 from etsp_assignment.core.hungarian import best_matching
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.points import Points
@@ -129,7 +126,7 @@ class Matcher:
         # This robot's own error is in every shift, so the others are the best guess at a new one.
         recent = [m.usual for m in self.matches.values() if time - m.time < RECENT]
         typical = sum(recent) / (len(recent) + 1)
-        guesses = [self._guess(key, *heard[key], typical, time) for key in heard]
+        guesses = [self._guess(body, when, typical, time) for body, when in heard.values()]
         places, headings, usual, gates = np.array(guesses).T[:, :, None]
         shifts = centres - places - self._model.lidar_x * headings * turret
         misses = np.abs(shifts - usual)
@@ -148,11 +145,11 @@ class Matcher:
             self.matches[key] = Match(shift, error, uncertainty, smooth, guess.heading, time, alike)
         return np.asarray(centres[columns])
 
-    def _guess(self, key: Key, beacon: Beacon, heard: float, usual: complex, time: float) -> _Guess:
+    def _guess(self, body: Sighting, heard: float, usual: complex, time: float) -> _Guess:
         """Return where to look for a body. `usual` is the shift to expect if it was never seen."""
-        motion, model, match = beacon.motion, self._model, self.matches.get(key)
+        motion, model, match = body.motion, self._model, self.matches.get(body.key)
         age = min(time - heard + self._lead, 1.0)
-        place = complex(*beacon.position[:2]) + decode_motion(motion)[0] * age
+        place = body.place + body.velocity * age
         unseen = time - match.time if match else math.inf
         before = match.heading if match and unseen < RECENT else 0j
         alike = motion.radius in self._radii

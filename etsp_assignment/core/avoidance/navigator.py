@@ -82,11 +82,11 @@ class Navigator:
         scouting = role is Role.SCOUT and not rank.stalls
         activity = Activity.IDLE if scouting or covered else self._activity(abs(way))
         own = rank.priority(activity, self._lanes.levels(route.left, narrow=route.narrow))
-        self.priority = inherit(own, obstacles, self._clearance)
-        if self.settled and not pressing(own, obstacles, self._clearance - GRAZE):
+        above = pressing(own, obstacles, self._clearance + self._body / 2)
+        self.priority = inherit(own, above, self._clearance) if above else own
+        if self.settled and not (above and pressing(own, above, self._clearance - GRAZE)):
             self.waypoint = self._wish = None
             return
-        above = pressing(own, obstacles, self._clearance + self._body / 2)
         yielding, excused = bool(above), bool(above or scouting or self._follower.side)
         backing = route.hemmed and yielding and self._lanes.moving(here, elapsed)
         rank.track(way, route.left, 0.0 if backing else elapsed, excused=excused)

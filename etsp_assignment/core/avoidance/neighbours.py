@@ -1,11 +1,5 @@
-"""What bodies tell each other in a beacon's `Motion`, and what a robot remembers of it.
+"""What a robot remembers of the bodies that it hears."""
 
-A corridor needs no millimetres, so the lowest four bits of `intent_x` and of `intent_y` together
-give the direction in which the robot is driving. A robot that stands may give its heading there,
-from which a lidar that sees its turret finds its centre. Then 0 means that it does not say.
-"""
-
-import cmath
 import heapq
 import math
 from collections.abc import Iterable, Mapping
@@ -19,12 +13,10 @@ from etsp_assignment.core.avoidance.barrier import (
     tries,
 )
 from etsp_assignment.core.avoidance.obstacles import Obstacle
-from etsp_assignment.core.beacon import Beacon, Motion, State
+from etsp_assignment.core.avoidance.signals import NO_TARGET, Sighting
+from etsp_assignment.core.beacon import Beacon
 from etsp_assignment.core.numbering import Numbering
 from etsp_assignment.core.settings import Settings
-
-_COURSES = [cmath.rect(1, math.tau * step / 256) for step in range(256)]
-_LONGEST = 32.0  # m, the most that a signed 16-bit count of mm holds
 
 GROWTH = 8  # mm; a radius follows a live pose error in such steps, so that it still tells the model
 CAPACITY = 256  # bodies kept when a flood of senders fills twice as many places
@@ -32,54 +24,8 @@ MEMORY = 15.0  # s for which a body that fell silent well inside radio range is 
 COASTING = 0.6  # s that such a body may have driven on until its watchdog stopped it
 
 
-Key = tuple[int, int]  # uid and boot, since twins and other fleets reuse a uid
-Heard = Mapping[Key, tuple[Beacon, float]]  # each body's latest beacon, and when it arrived
-
-
-def millimetres(radius: float) -> int:
-    """Return a radius as a beacon holds it."""
-    return math.ceil(1000 * radius)
-
-
-def encode_motion(
-    radius: int, velocity: complex, intent: complex, priority: int, heading: complex = 0j
-) -> Motion:
-    """Return the `Motion` of a robot that can give way, with `radius` in mm. Sizes round up."""
-    if abs(intent) > _LONGEST:
-        intent *= _LONGEST / abs(intent)
-    speed = max(1, math.ceil(1000 * abs(velocity) - 1e-6))  # 0 would say that it cannot give way
-    course = (_step(heading) or 1) if heading and speed == 1 else _step(velocity)
-    return Motion(
-        radius,
-        speed,
-        round(intent.real * 1000 / 16) * 16 + course // 16,
-        round(intent.imag * 1000 / 16) * 16 + course % 16,
-        priority,
-    )
-
-
-def decode_motion(motion: Motion) -> tuple[complex, complex]:
-    """Return the velocity in m/s and the corridor in m."""
-    _, speed, x, y, _ = motion
-    return speed / 1000 * _COURSES[x % 16 * 16 + y % 16], complex(x // 16, y // 16) * 0.016
-
-
-def heading_of(motion: Motion, before: complex, *, reverses: bool) -> complex:
-    """Return the unit vector along which a body faces, or 0 if that is not known.
-
-    One that `reverses` may be driving backwards, which its heading just `before` tells.
-    """
-    _, speed, x, y, _ = motion
-    step = x % 16 * 16 + y % 16
-    course = _COURSES[step]
-    if speed <= 1:
-        return course if speed and step else 0j
-    along = (before / course).real if reverses else 1.0
-    return math.copysign(1, along) * course if abs(along) > 0.7 else 0j
-
-
-def _step(direction: complex) -> int:
-    return round(cmath.phase(direction) / math.tau * 256) % 256 if direction else 0
+Key = int  # of a `Sighting`
+Heard = Mapping[Key, tuple[Sighting, float]]  # each body's latest beacon, and when it arrived
 
 
 class Match(NamedTuple):
@@ -102,12 +48,13 @@ class Neighbours:
         self._contact = radius + MARGIN
         self._settings = settings
         self._staleness = staleness(settings)
+        self._fastest = (1000 * settings.v + 1) / 1000  # m/s in a beacon of this fleet
         missed = max(4, tries(settings.loss, risk=1e-5, most=50))
         self._patience = max(1.0, missed * settings.period + settings.delay)
         self._here = 0j
         # Each with when it was heard.
-        self._live: dict[Key, tuple[Beacon, float]] = {}
-        self._silent: dict[Key, tuple[Beacon, float]] = {}
+        self._live: dict[Key, tuple[Sighting, float]] = {}
+        self._silent: dict[Key, tuple[Sighting, float]] = {}
 
     def __len__(self) -> int:
         return len(self._live) + len(self._silent)
@@ -128,122 +75,116 @@ class Neighbours:
 
     def hear(self, beacons: Iterable[Beacon], now: float) -> None:
         """Keep the newest beacon of each body. A repeated one does not count as fresh."""
-        live, here = self._live, self._here
+        live, silent, here = self._live, self._silent, self._here
         for beacon in beacons:
-            key = beacon[:2]
-            known = live.get(key) or self._silent.get(key)
-            newer = not known or 0 < (beacon.seq - known[0].seq) % 2**32 < 2**31
-            if newer and beacon.motion.radius:
-                live[key] = (beacon, now)
+            body = beacon.body or Sighting.of(beacon)
+            known = live.get(key := body.key) or silent.get(key)
+            ahead = body.seq - known[0].seq if known else 1
+            if (ahead == 1 or 0 < ahead % 2**32 < 2**31) and body.radius:
+                live[key] = (body, now)
         if len(live) > 2 * CAPACITY:
             self._forget(now)
-            nearest = heapq.nsmallest(CAPACITY, live, lambda key: abs(_place(live[key][0]) - here))
+            nearest = heapq.nsmallest(CAPACITY, live, lambda key: abs(live[key][0].place - here))
             self._live = {key: live[key] for key in nearest}
 
     def best_bid(self, ring: int, target: int) -> float:
         """Return the least that any body bids for `target` of the ring with that fingerprint."""
         best = math.inf
-        for beacon, _ in self._live.values():
-            claim = beacon.claim
-            if claim and claim.curr == target and beacon.ring == ring and 0 <= claim.dist < best:
-                best = claim.dist
+        for body, _ in self._live.values():
+            if body.target == target and body.ring == ring and body.bid < best:
+                best = body.bid
         return best
 
     def parked(self, ring: Numbering, other_than: int, within: float) -> list[Obstacle]:
         """Return where the bodies seen will rest, if `within` m of another target they hold."""
         found = []
-        for key, (beacon, _) in self._live.items():
-            holds = beacon.state == State.HOLDING and beacon.ring == ring.fingerprint
-            target = beacon.claim.curr if holds and beacon.claim else -1
+        for key, (body, _) in self._live.items() if self.matches else ():
+            target = body.target if body.holds and body.ring == ring.fingerprint else NO_TARGET
             if key not in self.matches or target == other_than or not 0 <= target < len(ring):
                 continue
-            way, disc = complex(*ring.points[target]) - _place(beacon), self._discs(key, beacon)[0]
+            way, disc = complex(*ring.points[target]) - body.place, self._discs(body)[0]
             if abs(way) < within:
                 found.append(disc._replace(offset=disc.offset + way))
         return found
 
     def stuck(self, now: float) -> list[Obstacle]:
         """Return the bodies that say that they cannot move, or are silent but still seen."""
-        bodies = [(key, b) for key, (b, _) in self._live.items() if not b.motion.speed]
-        for key, (beacon, _) in self._silent.items():
+        bodies = [body for body, _ in self._live.values() if not body.speed]
+        for key, (body, _) in self._silent.items():
             if key in self.matches and now - self.matches[key].time < self._patience:
-                bodies.append((key, beacon))
-        return [self._discs(key, beacon)[0] for key, beacon in bodies]
+                bodies.append(body)
+        return [self._discs(body)[0] for body in bodies]
 
     def around(self, here: complex, within: float, now: float) -> list[Obstacle]:
         """Return the bodies that may be less than `within` m from contact."""
-        self._here = here
-        found, overdue = [], bool(self._silent)
-        for key, (beacon, heard) in self._live.items():
-            if now - heard > self._patience:
-                overdue = True
-                continue
-            motion, age = beacon.motion, now - heard + self._staleness
-            reach = (motion.speed / 1000 + RAMP * age / 2) * age
-            for disc in self._discs(key, beacon):
-                if abs(disc.offset) - disc.contact - disc.uncertainty - reach < within:
-                    found.append(self._obstacle(disc, motion, age))
+        self._here, contact, matches = here, self._contact, self.matches
+        found, overdue, when = [], bool(self._silent), math.nan
+        for body, heard in self._live.values():
+            if heard != when:  # most arrive together
+                if now - heard > self._patience:
+                    overdue = True
+                    continue
+                when, age = heard, now - heard + self._staleness
+                limit = within + contact + RAMP * age * age / 2
+                deviation = max_deviation(self._settings.v, age)
+            if matches and body.key in matches:
+                for offset, least, doubt, *_ in self._discs(body):
+                    if abs(offset) - (least - contact) - doubt - body.speed * age < limit:
+                        found.append(self._obstacle(body, offset, least, doubt, deviation, age))
+            elif abs(offset := body.place - here) - body.radius - body.speed * age < limit:
+                found.append(self._obstacle(body, offset, contact + body.radius, 0, deviation, age))
         if overdue:
             self._forget(now)
-        for key, (beacon, _) in self._silent.items():
-            for disc in self._discs(key, beacon):
-                uncertainty = disc.uncertainty + beacon.motion.speed / 1000 * COASTING
+        for body, _ in self._silent.values():
+            for disc in self._discs(body):
+                uncertainty = disc.uncertainty + body.speed * COASTING
                 if abs(disc.offset) - disc.contact - uncertainty < within:
                     found.append(disc._replace(uncertainty=uncertainty))
         return found
 
-    def _discs(self, key: Key, beacon: Beacon) -> list[Obstacle]:
+    def _discs(self, body: Sighting) -> list[Obstacle]:
         """Return where a body was at its last beacon, by the lidar if that has seen it."""
-        offset, contact = _place(beacon) - self._here, self._contact + beacon.motion.radius / 1000
+        offset, contact = body.place - self._here, self._contact + body.radius
         told = Obstacle(offset, contact, 0.0)
-        if not (match := self.matches.get(key)):
+        if not (match := self.matches.get(body.key)):
             return [told]
         offset += match.shift
-        if match.alike and beacon.motion.speed > 1:  # a plan need not be so exact about it
+        if match.alike and body.motion.speed > 1:  # a plan need not be so exact about it
             return [Obstacle(offset, contact, match.uncertainty + match.error)]
         seen = Obstacle(offset, contact + match.error, match.uncertainty)
         return [seen] if match.alike else [seen, told]  # another model may be below the lidar
 
-    def _obstacle(self, disc: Obstacle, motion: Motion, age: float) -> Obstacle:
-        # One that is faster than `v` belongs to another fleet, whose limit is unknown.
-        ours = motion.speed <= 1000 * self._settings.v + 1
-        uncertainty = disc.uncertainty + max_deviation(self._settings.v if ours else math.inf, age)
-        if not motion.speed:
-            return Obstacle(disc.offset, disc.contact, uncertainty)
-        velocity, intent = decode_motion(motion)
-        return Obstacle(
-            disc.offset, disc.contact, uncertainty, velocity * age, motion.priority, intent
-        )
+    def _obstacle(
+        self, body: Sighting, at: complex, contact: float, doubt: float, drift: float, age: float
+    ) -> Obstacle:
+        if body.speed > self._fastest:  # it belongs to another fleet, whose limit is unknown
+            drift = max_deviation(math.inf, age)
+        return Obstacle(at, contact, doubt + drift, body.velocity * age, body.priority, body.intent)
 
     def _forget(self, now: float) -> None:
         """Drop those that left the radio's range, and in time those that fell silent within it."""
-        for key, (beacon, heard) in list(self._live.items()):
+        for key, (body, heard) in list(self._live.items()):
             if now - heard > self._patience:
                 del self._live[key]
-                if self._audible(beacon) and len(self._silent) < CAPACITY:
-                    self._silent[key] = (beacon, heard)
-        for key, (beacon, heard) in list(self._silent.items()):
-            if key in self._live or now - heard > MEMORY + self._patience or self._replaced(beacon):
+                if self._audible(body) and len(self._silent) < CAPACITY:
+                    self._silent[key] = (body, heard)
+        for key, (body, heard) in list(self._silent.items()):
+            if key in self._live or now - heard > MEMORY + self._patience or self._replaced(body):
                 del self._silent[key]
 
-    def _audible(self, silent: Beacon) -> bool:
+    def _audible(self, silent: Sighting) -> bool:
         """Return whether it should still be in range, whether it stopped or drove on."""
-        offset, age = _place(silent) - self._here, self._patience + self._staleness
-        farthest = max(abs(offset), abs(offset + decode_motion(silent.motion)[0] * age))
+        offset, age = silent.place - self._here, self._patience + self._staleness
+        farthest = max(abs(offset), abs(offset + silent.velocity * age))
         # Far off, a real radio fades long before `r`.
         return farthest < min(
             self._settings.r - max_deviation(self._settings.v, age), 15 * self._contact
         )
 
-    def _replaced(self, silent: Beacon) -> bool:
+    def _replaced(self, silent: Sighting) -> bool:
         """Return whether a live body stands in its place, as after a restart."""
-        place = _place(silent)
-        room = (silent.motion.radius + silent.motion.speed * COASTING) / 1000
+        room = silent.radius + silent.speed * COASTING
         return any(
-            beacon.uid == silent.uid and abs(_place(beacon) - place) < room
-            for beacon, _ in self._live.values()
+            body.uid == silent.uid and abs(body.place - silent.place) < room
+            for body, _ in self._live.values()
         )
-
-
-def _place(beacon: Beacon) -> complex:
-    return complex(*beacon.position[:2])

@@ -6,10 +6,14 @@ All terms are in m; the weights are below. Like the dynamic window approach (Fox
 1997) it samples and scores, but over moves and not velocities. What is too wide for one move to
 pass, a `BoundaryFollower` leads round.
 
-Arrays have a row for each move and a column for each obstacle.
+The last three terms are never negative. So moves are tried in the order of the first two, and most
+are ruled out by those alone (branch and bound).
 """
 
+import cmath
+import math
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +26,7 @@ from etsp_assignment.core.avoidance.obstacles import (
     Lengths,
     Obstacle,
     Vectors,
-    distances_to_lines,
+    distance_to_line,
     passable,
 )
 from etsp_assignment.core.avoidance.route import Route
@@ -62,17 +66,6 @@ class Request(NamedTuple):
     parked: bool  # it wants to stay near here
 
 
-class _Crowd(NamedTuple):
-    """The obstacles as arrays, each where it probably is by now."""
-
-    offset: Vectors
-    intent: Vectors
-    width: Lengths  # between centres, when passing in comfort
-    gap: Lengths  # that the barrier can be sure of
-    uncertainty: Lengths
-    priority: Lengths
-
-
 class Planner:
     """One robot's choice of its next move."""
 
@@ -83,7 +76,8 @@ class Planner:
         self._settle = settling(settings)[0]
         self._reversing_range = reversing_range(model)
         self._turning_radius = self._speed / model.max_turn_rate
-        self._fan = np.outer(LENGTHS, self.horizon * COMPASS).ravel()
+        # The first three are to stay, to go straight for the goal, and to carry on.
+        self._fan = np.append([0, 0, 0], np.outer(LENGTHS, self.horizon * COMPASS))
 
     def choose(
         self,
@@ -100,68 +94,104 @@ class Planner:
         straight = bearing * min(clear or distance, self.horizon)
         if not obstacles and (clear or not route.walled):
             return straight
-        moves = route.shorten(np.concatenate(([0, straight, current], self._fan * bearing)))
+        moves = self._fan * bearing
+        moves[1], moves[2] = straight, current
+        moves = route.shorten(moves)
         lengths = np.abs(moves)
-        costs = request.pull * route.costs(moves, goal) + EFFORT * lengths
-        costs += TURN * self._turning(moves / heading, lengths)
-        costs[1] -= HYSTERESIS / 2 * (lengths[1] > self._settle)
-        costs[2] -= HYSTERESIS * (lengths[2] > self._settle)
-        if obstacles:
-            crowd, column = self._gather(obstacles), moves[:, None]
-            costs += self._on_the_way(request, column, lengths[:, None], crowd)
-            costs += self._at_the_end(request, column, crowd)
-        return complex(moves[costs.argmin()])
+        bounds = request.pull * route.costs(moves, goal) + EFFORT * lengths
+        bounds[1] -= HYSTERESIS / 2 * (lengths.item(1) > self._settle)
+        bounds[2] -= HYSTERESIS * (lengths.item(2) > self._settle)
+        crowd = _Crowd(request, obstacles, self._clearance, self.horizon)
+        best, chosen = math.inf, 0j
+        for index in bounds.argsort(kind="stable").tolist():
+            if (cost := bounds.item(index)) >= best:
+                break
+            move: complex = moves.item(index)
+            cost += TURN * self._turning(move / heading, to_goal=index < 2)
+            if cost < best and (cost := crowd.add_costs(move, cost, best)) < best:
+                best, chosen = cost, move
+        return chosen
 
-    def _gather(self, obstacles: Sequence[Obstacle]) -> _Crowd:
-        table = np.array(obstacles, dtype=np.complex128).T
-        offset, _, _, sweep, _, intent = table
-        _, contact, uncertainty, _, priority, _ = table.real
-        offset, intent = offset + sweep, intent - sweep * (intent != 0)
-        gap = np.abs(offset) - contact - uncertainty
-        return _Crowd(offset, intent, contact + self._clearance, gap, uncertainty, priority)
+    def _turning(self, move: complex, to_goal: bool) -> float:
+        """Return the m of driving that are lost in turning to a move in the robot's own frame."""
+        length, angle = abs(move), abs(cmath.phase(move))
+        if angle > math.pi / 2 and length < self._reversing_range:
+            angle = math.pi - angle
+        lost = self._turning_radius * angle
+        return min(lost, length / 2) if to_goal else lost  # the goal is always worth turning for
 
-    def _turning(self, moves: Vectors, lengths: Lengths) -> Lengths:
-        angles = np.abs(np.angle(moves))
-        backwards = (angles > np.pi / 2) & (lengths < self._reversing_range)
-        lost: Lengths = self._turning_radius * np.where(backwards, np.pi - angles, angles)
-        lost[:2] = np.minimum(lost[:2], lengths[:2] / 2)  # the goal is always worth turning for
-        return lost
 
-    def _on_the_way(
-        self, request: Request, moves: Vectors, lengths: Lengths, crowd: _Crowd
-    ) -> Lengths:
-        """Score the robots that each move passes, while they follow their own corridors."""
-        offset, intent, width, gap, uncertainty, priority = crowd
-        apart, yields = np.abs(offset), priority < request.priority
-        far = min(1.0, abs(request.goal) / self.horizon)
-        push = PUSH * max(far, 0.3) / request.urgency  # a short way must stay worth the pushing
-        shift = lengths * (intent / np.maximum(np.abs(intent), self.horizon)) - moves
-        cut = np.maximum(np.minimum(width, apart) - distances_to_lines(offset, shift), 0)
-        # Squared, so that grazing two robots is cheaper than meeting one head-on.
-        costs: Lengths = cut**2 @ (yields * push / width)
-        costs += cut @ np.where(yields, BORROW * (priority > request.own), BUMP)
-        costs += ROOM * far * np.maximum(1.5 * width - np.abs(offset + shift), 0).sum(axis=1)
-        if (tight := gap < TIGHT).any():
-            allowed = np.maximum(gap * apart / TIGHT, -TIGHT) - uncertainty
-            barred = (moves * offset[tight].conj()).real > lengths * allowed[tight]
-            costs += barred @ np.where(yields[tight], push / 3, BARRED) * self.horizon
-        return costs
+class _Crowd:
+    """What others add to the cost of a move. Each is taken to be where it probably is by now."""
 
-    def _at_the_end(self, request: Request, moves: Vectors, crowd: _Crowd) -> Lengths:
-        """Score whose way each move ends in, and who then stands between it and the goal."""
-        offset, intent, width, _, _, priority = crowd
-        costs, short = np.zeros(len(moves)), np.abs(intent) < self.horizon / 2
-        if (claims := (priority > request.priority) & (intent != 0)).any():
-            # A parked robot must leave a long corridor sideways, not be driven along ahead of it.
-            corridors = np.where(short, intent, 1.6 * intent) if request.parked else intent
-            aside = distances_to_lines(offset[claims] - moves, corridors[claims])
-            costs += BLOCK * np.maximum(width[claims] + PLAN_MARGIN - aside, 0).sum(axis=1)
-        if abs(request.goal) > self.horizon / 2:
-            stands = short & (np.abs(offset - request.goal) > width)
-            cut = width[stands] - distances_to_lines(offset[stands] - moves, moves - request.goal)
-            cut = np.minimum(np.maximum(cut, 0), 0.4 * width[stands])
-            costs += ONWARD / request.urgency * cut.sum(axis=1)
-        return costs
+    def __init__(
+        self, request: Request, obstacles: Sequence[Obstacle], clearance: float, horizon: float
+    ) -> None:
+        goal, _, own, announced, urgency, parked = request
+        far = min(1.0, abs(goal) / horizon)
+        push = PUSH * max(far, 0.3) / urgency  # a short way must stay worth the pushing
+        self._goal, self._room, self._onward = goal, ROOM * far, ONWARD / urgency
+        self._passed: list[tuple[float, complex, complex, float, float, float, float]] = []
+        self._tight: list[tuple[complex, float, float]] = []
+        self._corridors: list[tuple[complex, complex, complex, float]] = []
+        self._standing: list[tuple[complex, float]] = []
+        for place, contact, uncertainty, sweep, priority, way in obstacles:
+            offset, intent = place + sweep, way and way - sweep
+            apart, width, length = abs(offset), contact + clearance, abs(intent)
+            yields, short = priority < announced, length < horizon / 2
+            # The cost of a push is squared, so that grazing two is cheaper than one head-on.
+            weights = (push / width, BORROW * (priority > own)) if yields else (0.0, BUMP)
+            course = intent / (length if length > horizon else horizon)
+            near = apart if apart < width else width
+            least = (apart - 1.5 * width) / (1 + abs(course))  # a shorter move cannot come near it
+            self._passed.append((least, offset, course, near, 1.5 * width, *weights))
+            if (gap := apart - contact - uncertainty) < TIGHT:
+                allowed = max(gap * apart / TIGHT, -TIGHT) - uncertainty
+                self._tight.append((offset, allowed, horizon * (push / 3 if yields else BARRED)))
+            if intent and priority > announced:
+                # A parked robot must leave a long corridor sideways, not be driven along it.
+                corridor = 1.6 * intent if parked and not short else intent
+                self._corridors.append((offset, corridor, length / intent, width + PLAN_MARGIN))
+            if short and far > 0.5 and abs(offset - goal) > width:
+                self._standing.append((offset, width))
+        self._passed.sort(key=itemgetter(0))
+
+    def add_costs(self, move: complex, cost: float, limit: float) -> float:
+        """Return `cost` with the crowd's added, or any figure of at least `limit`."""
+        length = abs(move)
+        for offset, allowed, penalty in self._tight:
+            if (move * offset.conjugate()).real > length * allowed:
+                cost += penalty
+        cost = self._add_passing(move, length, cost, limit)
+        if cost >= limit:
+            return cost
+        # Each distance to a segment is at least that to its line, which is quicker to find.
+        for offset, corridor, across, width in self._corridors:
+            if -width < ((offset - move) * across).imag < width:
+                cost += BLOCK * max(width - distance_to_line(offset - move, corridor), 0)
+        if cost >= limit or not self._standing:
+            return cost
+        onward = move - self._goal
+        across = abs(onward) / onward if onward else 0j
+        for offset, width in self._standing:
+            if -width < (aside := (offset - move) * across).imag < width and aside.real < width:
+                cut = width - distance_to_line(offset - move, onward)
+                cost += self._onward * min(max(cut, 0), 0.4 * width)
+        return cost
+
+    def _add_passing(self, move: complex, length: float, cost: float, limit: float) -> float:
+        """Score the robots that a move passes, while they follow their own corridors."""
+        for least, offset, course, near, roomy, squared, linear in self._passed:
+            if cost >= limit or length <= least:
+                break
+            shift = length * course - move
+            if (end := abs(offset + shift)) < roomy:
+                cost += self._room * (roomy - end)
+            if shift and (share := (offset / shift).real) < 0:
+                cut = near - (end if share <= -1 else abs(offset - share * shift))
+                if cut > 0:
+                    cost += cut * (cut * squared + linear)
+        return cost
 
 
 class BoundaryFollower:

@@ -11,10 +11,11 @@ from etsp_assignment.core.avoidance.blockage import Blockage, covers
 from etsp_assignment.core.avoidance.drive import Drive, settling
 from etsp_assignment.core.avoidance.lidar import LidarView
 from etsp_assignment.core.avoidance.navigator import Navigator
-from etsp_assignment.core.avoidance.neighbours import GROWTH, Neighbours, encode_motion, millimetres
+from etsp_assignment.core.avoidance.neighbours import GROWTH, Neighbours
 from etsp_assignment.core.avoidance.obstacles import Obstacle
 from etsp_assignment.core.avoidance.planner import horizon
 from etsp_assignment.core.avoidance.route import Route
+from etsp_assignment.core.avoidance.signals import encode_motion, millimetres
 from etsp_assignment.core.avoidance.surplus import Role, SurplusDetector
 from etsp_assignment.core.beacon import Beacon, Motion
 from etsp_assignment.core.model import Model
@@ -62,6 +63,7 @@ class AvoidingPilot(Pilot):
         self._commanded = self._planned = -math.inf
         self._here = self._velocity = 0j
         self._heading = 0j  # told only by a robot with a lidar
+        self._scanned, self._margin_for = False, math.nan  # since the last look, and at it
         self._goal: Point | None = None
         self._target = -1  # `target`, as of the last plan
 
@@ -87,6 +89,7 @@ class AvoidingPilot(Pilot):
 
     def see(self, obstacles: Points, now: float, origin: Point | None = None) -> None:
         """Note the latest scan."""
+        self._scanned = True
         self._lidar.see(obstacles, now, complex(*origin) if origin else None)
 
     def corners(self) -> list[Point]:
@@ -107,10 +110,13 @@ class AvoidingPilot(Pilot):
             drive.reset()
             self._blockage.restart()
             self._planned = now - 2 * REPLAN
-        self._started, self._commanded = min(self._started, now), now
+        if now < self._started:
+            self._started = now
+        self._commanded = now
         self._here, before = complex(*pose.position), drive.speed
         self._heading = heading if self._lidar.fresh(now) else 0j
-        self._look(heading)
+        if self._scanned or self._margin_for != self.pose_error:
+            self._look(heading)
         if now - self._planned >= REPLAN or (goal != self._goal and self.idle):
             self._plan(heading, goal, now)
         if self._informed(now):
@@ -119,13 +125,13 @@ class AvoidingPilot(Pilot):
             drive.follow(0.0, 0.0, dt)
             command = STOP
         # The wheels lag the commands, so while it brakes the older speed is the true one.
-        speed = max(before, drive.speed, key=abs)
+        speed = before if abs(before) >= abs(drive.speed) else drive.speed
         self._velocity = speed * heading * cmath.rect(1, drive.turn * dt)
         return command
 
     def _look(self, heading: complex) -> None:
         """Read any new scan, and let the margins follow the error of the pose."""
-        lidar = self._lidar
+        lidar, self._scanned, self._margin_for = self._lidar, False, self.pose_error
         self._neighbours.resize(self._radius + self._growth() / 1000)
         # A larger bound is for the length of a bare corridor: the lidar measures the walls itself.
         lidar.pose_error = max(min(self.pose_error, barrier.SCAN_ERROR), self._least_error)

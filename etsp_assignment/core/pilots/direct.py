@@ -4,7 +4,7 @@ import cmath
 
 from etsp_assignment.core.avoidance.barrier import outer_radius
 from etsp_assignment.core.avoidance.drive import Drive, settling
-from etsp_assignment.core.avoidance.neighbours import millimetres
+from etsp_assignment.core.avoidance.signals import millimetres
 from etsp_assignment.core.beacon import Motion
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import TOLERANCE, Command, Pose

@@ -95,14 +95,14 @@ class Etsp(RingAlgorithm):
         if mine is None:
             self._rest()
             return
-        for beacon in beacons:
-            if theirs := beacon.claim:
-                if not self._lap:
-                    status.cross_off(theirs, keep=mine.curr)
-                if mine.curr == theirs.curr and loses(mine, theirs):
-                    status[mine.curr] = False
-        if not status[mine.curr]:
-            self._move_on(mine.curr)
+        curr, claims = mine.curr, [claim for beacon in beacons if (claim := beacon.claim)]
+        if not self._lap:
+            status.cross_off(claims, keep=curr)
+        for theirs in claims:
+            if theirs.curr == curr and loses(mine, theirs):
+                status[curr] = False
+        if not status[curr]:
+            self._move_on(curr)
 
     def _move_on(self, lost: int) -> None:
         if self.status.exhausted:

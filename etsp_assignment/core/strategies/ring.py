@@ -4,6 +4,8 @@ Stephen L. Smith and Francesco Bullo, "Target assignment for robotic networks: a
 performance under limited communication". The ring is the targets in the order of a short tour.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -50,18 +52,19 @@ class Status:
         found = self._available.rfind(1, 0, target)
         return found if found >= 0 else self._available.rindex(1)
 
-    def cross_off(self, claim: Claim, keep: int) -> None:
-        """Lines 5-9 of Table II: cross off all that `claim` says is taken, but for `keep`."""
+    def cross_off(self, claims: Iterable[Claim], keep: int) -> None:
+        """Lines 5-9 of Table II: cross off all that `claims` say is taken, but for `keep`."""
         flags = self._available
         kept = flags[keep]
-        first, end = claim.prev + 1, claim.next
-        if first <= end:
-            flags[first:end] = bytes(end - first)
-        else:
-            flags[first:] = bytes(len(flags) - first)
-            flags[:end] = bytes(end)
-            if claim.prev == end == claim.curr:
-                flags[end] = 0
+        for prev, curr, end, _, _ in claims:
+            if prev < end:
+                if flags.find(1, prev + 1, end) >= 0:  # most claims are no news
+                    flags[prev + 1 : end] = bytes(end - prev - 1)
+            else:
+                flags[prev + 1 :] = bytes(len(flags) - prev - 1)
+                flags[:end] = bytes(end)
+                if prev == end == curr:
+                    flags[end] = 0
         flags[keep] = kept
 
 

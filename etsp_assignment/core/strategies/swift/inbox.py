@@ -1,7 +1,7 @@
 """Sorts a round's beacons into gossip, which is good at any age, and claims, which are not."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from etsp_assignment.core.beacon import Beacon
 from etsp_assignment.core.numbering import Numbering
@@ -53,29 +53,38 @@ class Inbox:
         self, beacons: Sequence[Beacon], table: ClaimTable
     ) -> tuple[list[Claimant], list[frozenset[bytes]]]:
         """Add all marks to `table`. Return the latest claims that count, and roster entries."""
-        latest, (targets, size) = self._latest, self._shape
+        latest = self._latest
         if len(latest) > MAX_SENDERS:
             latest.clear()
         heard: dict[int, Claimant] = {}
         starts, marks, missed = [], 0, 0
         for beacon in beacons:
-            payload, uid = read(beacon.extra, targets, size), beacon.uid
-            marks |= payload.marks
-            missed |= payload.page ^ payload.marks
-            if payload.starts:
-                starts.append(payload.starts)
+            uid, seq, shown, lacks, entries, claimed, counts = beacon.reading or self._read(beacon)
+            marks |= shown
+            missed |= lacks
+            if entries:
+                starts.append(entries)
             last = latest.get(uid, beacon)
-            if 0 < (last.seq - beacon.seq) % 2**32 < WINDOW and last.boot == beacon.boot:
+            if 0 < (last.seq - seq) % 2**32 < WINDOW and last.boot == beacon.boot:
                 continue
             latest[uid] = beacon
-            if not (claim := beacon.claim):
-                continue
-            if payload.starts is None:
-                marks |= marks_of(claim.curr, claim.dist)
-            if payload.starts is None or payload.waiting or not beacon.enabled:
-                heard[uid] = Claimant(beacon, claim, payload)
+            marks |= claimed
+            if counts:
+                heard[uid] = counts
         table.add(marks, missed & table.marks)
         return list(heard.values()), starts
+
+    def _read(self, beacon: Beacon) -> tuple[Any, ...]:
+        """Decode a beacon once for all who hear it."""
+        payload, claim = read(beacon.extra, *self._shape), beacon.claim
+        binds, claimed, claimant = payload.starts is None, 0, None
+        if claim and (binds or payload.waiting or not beacon.enabled):
+            claimed = marks_of(claim.curr, claim.dist) if binds else 0
+            # A copy, since a beacon that referred to itself would be slow to free.
+            claimant = Claimant(Beacon._make(beacon), claim, payload)
+        gossip = (payload.marks, payload.page ^ payload.marks, payload.starts)
+        beacon.reading = reading = (beacon.uid, beacon.seq, *gossip, claimed, claimant)
+        return reading
 
     def witnessed(self, beacons: Sequence[Beacon]) -> list[Beacon]:
         """Return those of the beacons just sorted that are their senders' latest."""
