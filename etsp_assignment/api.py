@@ -69,6 +69,9 @@ def simulate(
     pose: str | None = Settings.pose,
     fleet_radius: float | None = Settings.fleet_radius,
     actual_map: File | None = None,
+    fleet_size: int | None = Settings.fleet_size,
+    actual_loss: float | None = Trial.actual_loss,
+    actual_delay: float | None = Trial.actual_delay,
 ) -> Result:
     """Run a fleet in lock step: each round all send, all receive, all decide and all move.
 
@@ -77,7 +80,8 @@ def simulate(
             "text:WORD". None is random.
         starts: The same for the robots. A robot's uid is its row + 1. Bodies face +x, unless a
             file gives their headings or the starts are random.
-        strategy: "etsp", "swift" for the shortest time, "paper" for Table II as printed, or your
+        strategy: "etsp"; for less time "swift", or "rendezvous" if the fleet is scattered;
+            "paper" for Table II as printed; the baselines "auction" and "cbaa"; or your
             own `Strategy`: the class, "module:Class" or "file.py:Class".
         robot: "point" (the default), "burger", "waffle", "turtlebot4" or the path of a model file.
         r: The radio's range, in m.
@@ -118,6 +122,10 @@ def simulate(
             and implies `scan`. None is "scan" with `map` and `scan`.
         fleet_radius: The body that paths on a map leave room for, in m. None is the largest.
         actual_map: The floor that bodies touch and lidars see, where it differs from `map`.
+        fleet_size: How many robots "rendezvous" waits for. None is the number of targets.
+        actual_loss: The simulated radio's loss, where it differs from the `loss` that robots
+            are told.
+        actual_delay: Likewise its delay, in s.
 
     Raises:
         EtspError: An argument is bad. The message names it.

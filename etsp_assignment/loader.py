@@ -32,7 +32,16 @@ from etsp_assignment.core.task import Task
 from etsp_assignment.files import read_model
 
 # Each is imported only when it is used, since `swift` brings scipy.optimize with it.
-STRATEGIES = {"paper": "paper:Paper", "etsp": "etsp:Etsp", "swift": "swift:Swift"}
+STRATEGIES = {
+    "paper": "paper:Paper",
+    "etsp": "etsp:Etsp",
+    "swift": "swift:Swift",
+    "rendezvous": "rendezvous:Rendezvous",
+}
+BASELINES = {
+    "auction": "etsp_assignment.baselines.auction:Auction",
+    "cbaa": "etsp_assignment.baselines.cbaa:Cbaa",
+}
 GROUP = "etsp_assignment.strategies"  # of entry points
 
 
@@ -83,7 +92,8 @@ def find_strategy(spec: str | type) -> type[Algorithm]:
             module, name = STRATEGIES[spec].split(":")
             built_in = vars(import_module(f"etsp_assignment.core.strategies.{module}"))
             return cast(type[Algorithm], built_in[name])
-        found = load_class(file) if (file := read_strategy_file(spec)) else _import(spec)
+        file = read_strategy_file(spec)
+        found = load_class(file) if file else _import(BASELINES.get(spec, spec))
     name = spec if isinstance(spec, str) else spec.__name__
     if not (isinstance(found, type) and issubclass(found, Strategy)):
         raise EtspError(f"strategy {name!r} is not a subclass of etsp_assignment.Strategy")
@@ -145,7 +155,7 @@ def _import(spec: str) -> Any:
 
     installed = {entry.name: entry for entry in entry_points(group=GROUP)}
     if spec not in installed:
-        known = [*STRATEGIES, *sorted(installed)]
+        known = [*STRATEGIES, *BASELINES, *sorted(installed)]
         raise EtspError(
             f"strategy must be one of {', '.join(known)}, module:Class or file.py:Class, "
             f"not {spec!r}{suggestion(spec, known)}"

@@ -73,7 +73,7 @@ class Robot:
         if self.strategy is None:
             return State.SEEKING
         if self.strategy.curr is None:
-            return State.SEEKING if self._under_way else State.SURPLUS
+            return State.SEEKING if self._under_way or self.strategy.undecided else State.SURPLUS
         return State.HOLDING if self.strategy.curr == self._reached else State.SEEKING
 
     def taken(self) -> list[int]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.options import Options, option
 
@@ -12,7 +13,8 @@ class Settings(Options):
 
     strategy: str | type = option(  # noqa: RUF009
         "etsp",
-        "how robots divide the targets: paper, etsp, swift, or your own, such as file.py:Class",
+        "how robots divide the targets: etsp, swift, rendezvous, paper, auction, cbaa, "
+        "or your own, such as file.py:Class",
         classes=True,
     )
     robot: str = option("point", "point, burger, waffle, turtlebot4 or a model's YAML file")
@@ -51,6 +53,9 @@ class Settings(Options):
         unit="m",
         least=0,
         most=5,
+    )
+    fleet_size: int | None = option(
+        None, "how many robots `rendezvous` waits for; auto: one a target", least=1, most=MAX_UID
     )
 
     def __post_init__(self) -> None:

@@ -55,6 +55,13 @@ class Strategy(ABC):
         """Return what to tell the robots in range, beside this one's position and target."""
         return b""
 
+    def may_sleep(self) -> bool:
+        """Return whether silence, and messages heard before, would change nothing in it.
+
+        The lock-step simulator skips such a point robot while it stands, until there is news.
+        """
+        return False
+
     def taken(self) -> Iterable[int]:
         """Return the ids of the targets that it believes taken. Only the web page uses them."""
         return ()

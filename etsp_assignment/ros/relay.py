@@ -34,8 +34,9 @@ class Relay(EtspNode):
         super().__init__(name, **options)
         settings, briefing = self.read(Settings), self.read(Briefing)
         slot = min(SLOT, settings.period)
-        rng = np.random.default_rng([self.read(Trial).seed, 1])
-        self._channel: Channel[Beacon] = Channel(settings, slot, rng)
+        trial = self.read(Trial)
+        rng = np.random.default_rng([trial.seed, 1])
+        self._channel: Channel[Beacon] = Channel(trial.radio(settings), slot, rng)
         self._truth = briefing.truth
         self._positions: dict[int, Point] = {}
         self._sent: list[dict[int, Beacon]] = []  # the first beacon of each, the second, ...

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,15 @@ class Trial(Options):
         most=10,
     )
     actual_map: str | None = option(None, "the simulated floor, where it differs from `map`")
+    actual_loss: float | None = option(
+        None, "the simulated radio's loss; auto: the `loss` that robots are told", least=0, most=1
+    )
+    actual_delay: float | None = option(
+        None,
+        "the simulated radio's delay; auto: the `delay` that robots are told",
+        unit="s",
+        least=0,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,6 +70,12 @@ class Trial(Options):
                     "give robot, such as 'burger'"
                 )
             read_map(self.actual_map, notices=True)
+
+    def radio(self, settings: Settings) -> Settings:
+        """Return the settings with the loss and the delay that the simulated radio truly has."""
+        loss = settings.loss if self.actual_loss is None else self.actual_loss
+        delay = settings.delay if self.actual_delay is None else self.actual_delay
+        return replace(settings, loss=loss, delay=delay)
 
     @property
     def misleads(self) -> bool:

@@ -67,7 +67,7 @@ class World:
             if body.model or misled
         }
         self.localisers: dict[int, Localiser] = {}  # they outlive a restart, as a memory file does
-        self.channel: Channel[Beacon] = Channel(settings, settings.period, self._rng)
+        self.channel: Channel[Beacon] = Channel(trial.radio(settings), settings.period, self._rng)
         self._air = Air(self.channel, settings.r)
         self.contacts = Contacts(
             {uid: body.radius for uid, body in self.bodies.items()}, self.floor

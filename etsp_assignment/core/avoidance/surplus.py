@@ -39,6 +39,11 @@ class SurplusDetector:
         self._outbid = self._unopposed = 0.0  # s
         self._spare = False
 
+    def forget(self) -> None:
+        """Take note that it heads for a place that is no target, and so has yet to choose one."""
+        self._goal, self._spare = None, False
+        self._given_up.clear()
+
     def role(
         self,
         here: complex,

@@ -64,7 +64,9 @@ class MapSpace(Space):
 
     def path(self, start: Point, end: Point) -> list[Point]:
         """The roadmap's way, pulled taut. It ends at the nearest place with room, or at `start`."""
-        here = complex(*start)
+        here, walls = complex(*start), self.roadmap.walls
+        if walls.free_shares(here, np.array([complex(*end) - here]), self.roadmap.clearance) == 1:
+            return [end]
         line = [here, *self.corners(here, complex(*end), self.roadmap.field(self._end(end)[0]))]
         for _ in range(PULLS if len(line) > 2 else 0):  # from each end in turn
             line = [line[-1], *self._pull(line[-1], self._sample(line[::-1]))]
@@ -82,12 +84,11 @@ class MapSpace(Space):
     def squares(self, starts: Points, ends: Points, origin: Points, unit: float) -> Points:
         """Of lengths in whole millimetres, so that every robot breaks ties alike."""
         targets = [self._end(end) for end in rows(ends * unit + origin)]
-        fields = [(self.roadmap.field(node), rest) for node, rest in targets]
-        table = [
-            [(field[links] + offsets).min() + 1000 * rest for field, rest in fields]
-            for links, offsets in map(self._attach, rows(starts * unit + origin))
-        ]
-        lengths = np.minimum(np.rint(table), 1000 * UNREACHABLE) / (1000 * unit)
+        attached = [self._attach(start) for start in rows(starts * unit + origin)]
+        links, offsets = (np.array(column) for column in zip(*attached, strict=True))
+        field = self.roadmap.field
+        table = [(field(node)[links] + offsets).min(axis=1) + 1000 * rest for node, rest in targets]
+        lengths = np.minimum(np.rint(table).T, 1000 * UNREACHABLE) / (1000 * unit)
         return np.asarray(lengths * lengths)
 
     def tour(self, points: ArrayLike) -> list[int]:

@@ -15,7 +15,7 @@ from etsp_assignment.core.avoidance.neighbours import GROWTH, Neighbours
 from etsp_assignment.core.avoidance.obstacles import Obstacle
 from etsp_assignment.core.avoidance.planner import horizon
 from etsp_assignment.core.avoidance.route import Route
-from etsp_assignment.core.avoidance.signals import encode_motion, millimetres
+from etsp_assignment.core.avoidance.signals import NO_TARGET, encode_motion, millimetres
 from etsp_assignment.core.avoidance.surplus import Role, SurplusDetector
 from etsp_assignment.core.beacon import Beacon, Motion
 from etsp_assignment.core.model import Model
@@ -65,7 +65,7 @@ class AvoidingPilot(Pilot):
         self._heading = 0j  # told only by a robot with a lidar
         self._scanned, self._margin_for = False, math.nan  # since the last look, and at it
         self._goal: Point | None = None
-        self._target = -1  # `target`, as of the last plan
+        self._target = NO_TARGET  # `target`, as of the last plan
 
     @property
     def idle(self) -> bool:
@@ -152,12 +152,10 @@ class AvoidingPilot(Pilot):
         elapsed = now - self._planned if self._informed(now) else 0.0
         self._planned = now
         if goal != self._goal:
-            self._goal, self._target = goal, -1 if self.target is None else self.target
+            self._goal, self._target = goal, NO_TARGET if self.target is None else self.target
             self._blockage.restart()
         place = None if goal is None else complex(*goal)
-        bid = self._neighbours.best_bid(self._ring.fingerprint, self._target)
-        trip = 0.0 if place is None else self._route.trip(self._here, place)
-        role = self._surplus.role(self._here, place, trip, bid, elapsed, checking=self.checking)
+        role = self._role(place, elapsed)
         covered, rivals = False, []
         if place is None:
             self._blockage.restart()
@@ -174,6 +172,14 @@ class AvoidingPilot(Pilot):
         )
         if place is not None and role is not Role.WAIT:
             self._watch_progress(place, rivals, seen, elapsed, now)
+
+    def _role(self, goal: complex | None, elapsed: float) -> Role:
+        if goal is not None and self._target == NO_TARGET:
+            self._surplus.forget()
+            return Role.CLAIM
+        bid = self._neighbours.best_bid(self._ring.fingerprint, self._target)
+        trip = 0.0 if goal is None else self._route.trip(self._here, goal)
+        return self._surplus.role(self._here, goal, trip, bid, elapsed, checking=self.checking)
 
     def _watch_progress(
         self,

@@ -77,6 +77,11 @@ class Algorithm(ABC):
         return False
 
     @property
+    def undecided(self) -> bool:
+        """Whether it has no target only because it has yet to choose one."""
+        return False
+
+    @property
     def checking(self) -> bool:
         """Whether it believes every target taken, and heads for `curr` only to make sure."""
         return False

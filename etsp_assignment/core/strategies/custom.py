@@ -71,12 +71,8 @@ class Custom(Algorithm):
 
     def decide(self, beacons: Sequence[Beacon]) -> None:
         """Ask the strategy where to go."""
-        ids, index, dim = self.targets.ids, self.targets.index, len(self._here)
-        heard = [
-            Message(b.uid, b.position[:dim], ids[b.claim.curr] if b.claim else None, b.extra[1:])
-            for b in beacons
-            if b.extra
-        ]
+        index = self.targets.index
+        heard = [beacon.reading or self._read(beacon) for beacon in beacons if beacon.extra]
         with self._running("decide"):
             goal = self._strategy.decide(self._here, heard)
         before, (self.curr, self.waypoint) = self.curr, self._read_goal(goal)
@@ -88,6 +84,18 @@ class Custom(Algorithm):
     def taken(self) -> list[int]:
         """As of the last decision."""
         return self._taken
+
+    @property
+    def steady(self) -> bool:
+        """If the strategy says so."""
+        with self._running("may_sleep"):
+            return bool(self._strategy.may_sleep())
+
+    def _read(self, beacon: Beacon) -> Message:
+        target = self.targets.ids[beacon.claim.curr] if beacon.claim else None
+        place = beacon.position[: len(self._here)]
+        beacon.reading = message = Message(beacon.uid, place, target, beacon.extra[len(MARK) :])
+        return message
 
     @property
     def _room(self) -> int:

@@ -49,21 +49,29 @@ class Inbox:
         starts = read(beacon.extra, *_shape(ring)).starts or ()
         return len(starts) > (0 if beacon.enabled else 1)
 
+    def payload(self, beacon: Beacon) -> Payload:
+        """Return what a beacon's `extra` says."""
+        found: Payload = (beacon.reading or self._read(beacon))[2]
+        return found
+
     def sort(
-        self, beacons: Sequence[Beacon], table: ClaimTable
+        self, beacons: Sequence[Beacon], table: ClaimTable, anchored: bool = False
     ) -> tuple[list[Claimant], list[frozenset[bytes]]]:
-        """Add all marks to `table`. Return the latest claims that count, and roster entries."""
+        """Add all marks to `table`. Return the latest claims that count, and roster entries.
+
+        The `anchored` robots of `rendezvous` have a roster of their own.
+        """
         latest = self._latest
         if len(latest) > MAX_SENDERS:
             latest.clear()
         heard: dict[int, Claimant] = {}
         starts, marks, missed = [], 0, 0
         for beacon in beacons:
-            uid, seq, shown, lacks, entries, claimed, counts = beacon.reading or self._read(beacon)
+            uid, seq, payload, shown, lacks, claimed, counts = beacon.reading or self._read(beacon)
             marks |= shown
             missed |= lacks
-            if entries:
-                starts.append(entries)
+            if payload.starts and payload.anchored == anchored:
+                starts.append(payload.starts)
             last = latest.get(uid, beacon)
             if 0 < (last.seq - seq) % 2**32 < WINDOW and last.boot == beacon.boot:
                 continue
@@ -82,7 +90,7 @@ class Inbox:
             claimed = marks_of(claim.curr, claim.dist) if binds else 0
             # A copy, since a beacon that referred to itself would be slow to free.
             claimant = Claimant(Beacon._make(beacon), claim, payload)
-        gossip = (payload.marks, payload.page ^ payload.marks, payload.starts)
+        gossip = (payload, payload.marks, payload.page ^ payload.marks)
         beacon.reading = reading = (beacon.uid, beacon.seq, *gossip, claimed, claimant)
         return reading
 

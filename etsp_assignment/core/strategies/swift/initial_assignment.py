@@ -1,9 +1,11 @@
 """The initial assignment: robots pool their start positions, and each solves the same problem."""
 
 import functools
+import itertools
 import zlib
 from collections import deque
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -27,55 +29,79 @@ def entry_bytes(dim: int) -> int:
     return 1 + (BITS * dim + 7) // 8
 
 
+class Site(NamedTuple):
+    """What a plan depends on, beside the roster."""
+
+    ring: Numbering
+    space: Space
+    r: float
+
+
 class InitialAssignment:
     """The roster of starts that one robot has heard of, and its own part in their plan."""
 
     def __init__(
-        self,
-        uid: int,
-        ring: Numbering,
-        space: Space,
-        start: Point,
-        r: float,
-        room: int,
-        timing: Timing,
+        self, uid: int, site: Site, start: Point, room: int, timing: Timing, limit: int = MAX_ROSTER
     ) -> None:
-        """`room` is for entries, in bytes a beacon."""
-        self._ring, self._space, self._r, self._timing = ring, space, r, timing
-        self._own = _encode(uid, start, *_frame(ring, r))
+        """`room` is for entries, in bytes a beacon. The roster holds at most `limit`."""
+        self.quiet = 0  # rounds since the last news
+        self._site, self._timing, self._limit = site, timing, limit
+        self._own = _encode(uid, start, *_frame(site))
         self._batch = room // len(self._own)
         self._roster = {self._own}
         self._queue = deque(self._roster)  # those that were sent least lately come first
+        self._news: deque[list[bytes]] = deque(maxlen=timing.tries)  # of the last rounds
         self._salt = uid
         self._planned = 1  # the roster's size at the last plan
-        self._rounds = self._quiet = 0
+        self._rounds = 0
+        self._gap: float | None = None
+
+    def __len__(self) -> int:
+        return len(self._roster)
+
+    @property
+    def stale(self) -> bool:
+        """Whether a neighbour's news would most likely have arrived by now."""
+        return self.quiet > self._lag
 
     @property
     def over(self) -> bool:
         """Whether the news has dried up, and all of it has been passed on."""
-        passes = len(self._roster) // max(self._batch, 1)
-        patience = QUIET + self._timing.lag + self._timing.tries + passes
-        return self._quiet >= patience or self._rounds >= MAX_ROUNDS
+        return self.quiet >= QUIET + self._lag or self._rounds >= MAX_ROUNDS
+
+    @property
+    def transfer(self) -> int:
+        """The rounds in which a neighbour most likely gets the whole roster, and says so."""
+        return self._timing.reply + 2 * self._timing.tries * (self._passes + 1)
+
+    @property
+    def _passes(self) -> int:
+        return len(self._roster) // max(self._batch, 1)
+
+    @property
+    def _lag(self) -> int:
+        return self._timing.lag + self._timing.tries + self._passes
 
     @property
     def distinct(self) -> bool:
         """Whether each entry is surely another robot, and not one that restarted elsewhere."""
         return len({entry[0] for entry in self._roster}) == len(self._roster)
 
-    @property
-    def shared(self) -> bool:
-        """Whether it has heard of another robot."""
-        return len(self._roster) > 1
+    def renew(self) -> None:
+        """Let it last another `MAX_ROUNDS` at most."""
+        self._rounds = 0
 
     def prolong(self) -> None:
         """Count this round as one with news."""
-        self._quiet = 0
+        self.quiet = 0
 
-    def entries(self) -> list[bytes]:
-        """Return the entries to send this round."""
-        batch = [self._queue[k] for k in range(min(self._batch, len(self._queue)))]
-        self._queue.rotate(-len(batch))
-        return batch
+    def entries(self, *, insist: bool = False) -> list[bytes]:
+        """Return the entries to send this round. To `insist` is to repeat the latest news too."""
+        queue, news = self._queue, self._news if insist else []
+        again = [entry for entries in list(news)[1:] for entry in entries][: self._batch // 2]
+        batch = list(itertools.islice(queue, self._batch - len(again)))
+        queue.rotate(-len(batch))
+        return list(dict.fromkeys(batch + again))
 
     def hear(self, heard: Iterable[frozenset[bytes]]) -> bool:
         """Take in a round's entries, and return whether it is time for a new plan."""
@@ -84,25 +110,33 @@ class InitialAssignment:
         fresh = sorted(
             news, key=lambda entry: (zlib.crc32(entry) * (2 * self._salt + 1) % 251, entry)
         )
-        fresh = fresh[: MAX_ROSTER - len(self._roster) if self._rounds < MAX_ROUNDS else 0]
+        fresh = fresh[: self._limit - len(self._roster) if self._rounds < MAX_ROUNDS else 0]
         self._roster.update(fresh)
+        self._gap = None if fresh else self._gap
         self._queue.extendleft(fresh)
+        self._news.appendleft(fresh)
         self._rounds += 1
-        self._quiet = 0 if fresh else self._quiet + 1
+        self.quiet = 0 if fresh else self.quiet + 1
         size = len(self._roster)
         return size >= GROWTH * self._planned if fresh else size > self._planned
 
     def plan(self) -> int | None:
         """Return this robot's target, or None if the others cover them all."""
         self._planned = len(self._roster)
-        return _solve(self._ring, self._space, self._r, frozenset(self._roster)).get(self._own)
+        return _solve(self._site, frozenset(self._roster)).get(self._own)
+
+    def widest_gap(self) -> float:
+        """Return how far, in m, the remotest target is from all the robots in the roster."""
+        if self._gap is None:
+            self._gap = _widest_gap(self._site, frozenset(self._roster))
+        return self._gap
 
 
 @functools.lru_cache(maxsize=4)
-def _frame(ring: Numbering, r: float) -> tuple[Points, float]:
+def _frame(site: Site) -> tuple[Points, float]:
     """Return the middle of the targets, and the length within which starts are most precise."""
-    low, high = ring.array.min(axis=0), ring.array.max(axis=0)
-    return (low + high) / 2, max(float((high - low).max()), r)
+    low, high = site.ring.array.min(axis=0), site.ring.array.max(axis=0)
+    return (low + high) / 2, max(float((high - low).max()), site.r)
 
 
 def _encode(uid: int, start: Point, middle: Points, scale: float) -> bytes:
@@ -121,10 +155,20 @@ def _decode(entries: list[bytes], dim: int) -> Points:
     return np.asarray(squeezed / np.maximum(1 - np.abs(squeezed), 0.5 / _HALF))
 
 
+def _squares(site: Site, entries: list[bytes]) -> Points:
+    """Return the squared distance from each start to each target, in units of the frame's scale."""
+    middle, scale = _frame(site)
+    starts, targets = _decode(entries, len(middle)), (site.ring.array - middle) / scale
+    return site.space.squares(starts, targets, middle, scale)
+
+
 @functools.lru_cache(maxsize=16)  # robots that share a process mostly share a roster too
-def _solve(ring: Numbering, space: Space, r: float, roster: frozenset[bytes]) -> dict[bytes, int]:
-    entries, (middle, scale) = sorted(roster), _frame(ring, r)
-    starts, targets = _decode(entries, len(middle)), (ring.array - middle) / scale
-    squares = space.squares(starts, targets, middle, scale)
-    robots, chosen = linear_sum_assignment(squares ** (POWER / 2))
+def _solve(site: Site, roster: frozenset[bytes]) -> dict[bytes, int]:
+    entries = sorted(roster)
+    robots, chosen = linear_sum_assignment(_squares(site, entries) ** (POWER / 2))
     return {entries[k]: target for k, target in zip(robots.tolist(), chosen.tolist(), strict=True)}
+
+
+@functools.lru_cache(maxsize=16)
+def _widest_gap(site: Site, roster: frozenset[bytes]) -> float:
+    return float(_squares(site, list(roster)).min(axis=0).max() ** 0.5 * _frame(site)[1])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 VERSION = 1
 READY, OFFER, GIVE, ROSTER = 1, 2, 4, 8  # flags, in the low half of the first byte
-WAITING = 1  # in place of READY, in the initial assignment
+WAITING, ANCHORED, DECIDED = 1, 2, 4  # in place of the first three, in the initial assignment
 TARGET_BYTES, OFFSET_BYTES = 3, 2
 _BID = struct.Struct("<f")
 HEADER_BYTES = 1 + TARGET_BYTES + _BID.size + OFFSET_BYTES  # before the page, in a giver's payload
@@ -30,11 +30,16 @@ class Payload(NamedTuple):
     page: int = 0  # a mask of the bits that `marks` covers
     starts: frozenset[bytes] | None = None  # in the initial assignment, whose claims bind nobody
     waiting: bool = False  # in the initial assignment: the sender may not move
+    anchored: bool = False  # in `rendezvous`: `starts` are where robots stand that have gathered
+    decided: bool = False  # in `rendezvous`: the sender waits for no more robots
 
 
-def write_roster(entries: list[bytes], waiting: bool = False) -> bytes:
+def write_roster(
+    entries: list[bytes], waiting: bool = False, anchored: bool = False, decided: bool = False
+) -> bytes:
     """Return a payload with entries of the roster."""
-    return bytes([VERSION << 4 | ROSTER | WAITING * waiting]) + b"".join(entries)
+    flags = ROSTER | WAITING * waiting | ANCHORED * anchored | DECIDED * decided
+    return bytes([VERSION << 4 | flags]) + b"".join(entries)
 
 
 def write(
@@ -62,7 +67,9 @@ def read(extra: bytes, targets: int, entry_bytes: int) -> Payload:
         if len(body) % entry_bytes:
             raise ValueError("a start position cut short")
         entries = [body[at : at + entry_bytes] for at in range(0, len(body), entry_bytes)]
-        return Payload(starts=frozenset(entries), waiting=bool(flags & WAITING))
+        waiting, anchored, decided = (bool(flags & bit) for bit in (WAITING, ANCHORED, DECIDED))
+        starts = frozenset(entries)
+        return Payload(starts=starts, waiting=waiting, anchored=anchored, decided=decided)
     offer = handover = None
     if flags & OFFER:
         offer, body = _index(body, TARGET_BYTES, targets)

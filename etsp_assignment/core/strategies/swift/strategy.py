@@ -11,7 +11,11 @@ from etsp_assignment.core.strategies.etsp import Etsp
 from etsp_assignment.core.strategies.swift import payload as payloads
 from etsp_assignment.core.strategies.swift.claim_table import CLAIMED, REACHED, ClaimTable, marks_of
 from etsp_assignment.core.strategies.swift.inbox import Claimant, Inbox
-from etsp_assignment.core.strategies.swift.initial_assignment import InitialAssignment
+from etsp_assignment.core.strategies.swift.initial_assignment import (
+    MAX_ROSTER,
+    InitialAssignment,
+    Site,
+)
 from etsp_assignment.core.strategies.swift.swap import Swaps
 from etsp_assignment.core.strategies.swift.timing import Timing
 
@@ -21,19 +25,20 @@ MAX_STAND_BY = 150  # rounds, since a robot that waits looks like one that has s
 class Swift(Etsp):
     """Plans with those it hears of, then goes for a near free target and swaps on the way."""
 
+    roster_limit = MAX_ROSTER
+    _anchored = False  # its roster is that of the robots which `rendezvous` has gathered
+
     def start(self, position: Point) -> None:
         """Begin as `etsp` does, until there is a plan."""
         super().start(position)
         ring, space, settings = self.targets, self.space, self.settings
         room, timing = settings.max_payload - FRAME_OVERHEAD, Timing.of(settings)
-        self._initial: InitialAssignment | None = InitialAssignment(
-            self.uid, ring, space, position, settings.r, room - 1, timing
-        )
+        self._room, self._timing = room, timing
+        self._initial: InitialAssignment | None = self._new_assignment(position)
         self._table = ClaimTable(len(ring), room - payloads.HEADER_BYTES, timing.tries)
         self._swaps = Swaps(ring, space, settings, self.tolerance, timing)
         self._inbox = Inbox(ring)
         self._here, self._arrived = position, False
-        self._room = room
         self._spare = False  # the plan has a robot for each target without this one
         self._marks_seen = -1  # the marks that `status` was made from
 
@@ -77,7 +82,7 @@ class Swift(Etsp):
         """Pass on the roster, or else a page of the claim table and any step of a swap."""
         if initial := self._initial:
             # A robot may wait for hours, and its entries would be stale by the next start.
-            silent = initial.over or (self.waiting and not initial.shared)
+            silent = initial.over or (self.waiting and len(initial) == 1)
             return payloads.write_roster([] if silent else initial.entries(), self.waiting)
         swap, page = self._swaps.say(self._willing), self._table.page(not self._arrived)
         payload = payloads.write(*swap, *page)
@@ -85,7 +90,7 @@ class Swift(Etsp):
 
     def decide(self, beacons: Sequence[Beacon]) -> None:
         """Take in the gossip, settle conflicts, and swap."""
-        heard, starts = self._inbox.sort(beacons, self._table)
+        heard, starts = self._inbox.sort(beacons, self._table, self._anchored)
         if self._lap:
             self._lap.witness(self._inbox.witnessed(beacons), self.status, keep=self.curr)
         if self._initial:
@@ -101,7 +106,13 @@ class Swift(Etsp):
     def wait(self, beacons: Sequence[Beacon]) -> None:
         """Keep up with the initial assignment, so as to have a part in the others' plan."""
         if self._initial:
-            self._initial.hear(self._inbox.sort(beacons, self._table)[1])
+            self._initial.hear(self._inbox.sort(beacons, self._table, self._anchored)[1])
+
+    def _new_assignment(self, start: Point) -> InitialAssignment:
+        site = Site(self.targets, self.space, self.settings.r)
+        return InitialAssignment(
+            self.uid, site, start, self._room - 1, self._timing, self.roster_limit
+        )
 
     @property
     def _willing(self) -> bool:
