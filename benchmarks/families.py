@@ -1,24 +1,29 @@
-"""The strategies against a central planner: `python -m benchmarks.families`."""
+"""The scenarios on which strategies are compared, and one run of a strategy on one of them."""
 
-import argparse
-import multiprocessing
-import statistics
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from etsp_assignment import simulate
+from etsp_assignment.baselines.auction import Auction
+from etsp_assignment.core import wire
 from etsp_assignment.core.points import Points
-from etsp_assignment.loader import STRATEGIES
-from etsp_assignment.sim.optimum import optimum
+from etsp_assignment.core.settings import Settings
+from etsp_assignment.files.maps import read_map
+from etsp_assignment.loader import make_space
+from etsp_assignment.sim.optimum import Optimum, optimum
+from etsp_assignment.sim.run import run
+from etsp_assignment.sim.scenario import Scenario
+from etsp_assignment.sim.trial import Trial
+from etsp_assignment.sim.world import World
 
 ROUNDS_A_RANGE = 50  # period = r / 50, at v = 1
 
 
 class Family(NamedTuple):
-    """Uniform starts and as many targets in a cube. Lengths are in m."""
+    """Uniform starts and as many targets, in a cube or on a map. Lengths are in m."""
 
     n: int
     side: float
@@ -26,6 +31,7 @@ class Family(NamedTuple):
     dim: int = 2
     corner: float = 1.0  # the share of each side in which robots start
     cells: bool = False  # points are distinct cells of a unit grid
+    map: str | None = None  # whose free cells those are
 
     def draw(self, seed: int) -> tuple[Points, Points]:
         """Return the targets and the starts."""
@@ -33,9 +39,12 @@ class Family(NamedTuple):
         return self._points(rng), self._points(rng) * self.corner
 
     def _points(self, rng: np.random.Generator) -> Points:
-        if not self.cells:
+        if self.map:
+            grid = np.argwhere(~read_map(self.map).blocked)[:, ::-1].astype(float)
+        elif self.cells:
+            grid = np.indices((int(self.side),) * self.dim, dtype=float).reshape(self.dim, -1).T
+        else:
             return rng.uniform(0, self.side, (self.n, self.dim))
-        grid = np.indices((int(self.side),) * self.dim, dtype=float).reshape(self.dim, -1).T
         return rng.permutation(grid)[: self.n]
 
 
@@ -47,92 +56,59 @@ FAMILIES = {
     "sparse": Family(100, 15, 1),
     "fig5": Family(15, 100, 15, dim=3),
 }
+MAPS = ("random-32-32-10", "room-32-32-4", "den312d")  # of the MovingAI benchmark
 
 
-class Case(NamedTuple):
-    """A strategy on a radio."""
-
-    strategy: str
-    loss: float = 0.0
-    periods_of_delay: int = 0
-    max_payload: int = 240
+def on_map(path: Path) -> Family:
+    """Return 100 robots on a MovingAI map. The range takes in the 5 by 5 cells round a robot."""
+    return Family(100, 0, 2.83, map=str(path))
 
 
-class Score(NamedTuple):
-    """Multiples of the least possible."""
+class Outcome(NamedTuple):
+    """One run. The first two are multiples of the least possible."""
 
     makespan: float
     distance: float
+    kilobytes: float  # sent by each robot until the makespan
     complete: bool
 
 
-IDEAL, LOSSY, NARROW = Case("swift"), Case("swift", 0.3, 2), Case("swift", max_payload=72)
+class Traffic:
+    """Counts the bytes of all frames, unsigned. Those of a sleeping robot stay on the air."""
+
+    def __init__(self) -> None:
+        self.sent = [0]  # before each round
+        self._sizes: dict[int, int] = {}
+        self._headers: dict[tuple[bool, bool], int] = {}
+
+    def __call__(self, world: World, _: object) -> None:
+        """Count one round."""
+        for uid in world.awake:
+            beacon = world.on_air[uid]
+            if (parts := (bool(beacon.claim), bool(beacon.position[2]))) not in self._headers:
+                self._headers[parts] = len(wire.encode(beacon._replace(extra=b"")))
+            self._sizes[uid] = self._headers[parts] + len(beacon.extra)
+        self.sent.append(self.sent[-1] + sum(self._sizes.values()))
 
 
-def score(name: str, case: Case, seed: int) -> Score:
-    """Run one job."""
-    family = FAMILIES[name]
-    job, period = family.draw(seed), family.r / ROUNDS_A_RANGE
-    radio = {"loss": case.loss, "delay": case.periods_of_delay * period, "r": family.r}
-    result = simulate(
-        *job, case.strategy, v=1, period=period, seed=seed, max_payload=case.max_payload, **radio
-    )
-    best = optimum(*job, v=1)
-    return Score(result.makespan / best.makespan, result.distance / best.distance, result.complete)
+def measure(family: Family, strategy: str, seed: int, changes: Mapping[str, Any]) -> Outcome:
+    """Run one job. `changes` are settings, with delays in periods, or else those of `Auction`."""
+    period = family.r / ROUNDS_A_RANGE
+    values = {"strategy": strategy, "r": family.r, "v": 1, "period": period, "map": family.map}
+    values |= {name: x * period if name.endswith("delay") else x for name, x in changes.items()}
+    if "epsilon" in changes:
+        values["strategy"] = type("Auction", (Auction,), dict(changes))
+    best, traffic = _optimum(family, seed), Traffic()
+    trial = Trial.pick({**values, "seed": seed})
+    result = run(Scenario(*family.draw(seed)), Settings.pick(values), trial, observers=[traffic])
+    sent = traffic.sent[round(result.makespan / period)] / family.n / 1000
+    ratios = (result.makespan / best.makespan, result.distance / best.distance)
+    return Outcome(*ratios, sent, result.complete)
 
 
-def _median(scores: Sequence[Score]) -> Score:
-    makespans, distances, complete = zip(*scores, strict=True)
-    return Score(statistics.median(makespans), statistics.median(distances), all(complete))
-
-
-def _cell(median: Score) -> str:
-    return f"{median.makespan:.2f}, {median.distance:.2f}" + " (incomplete)" * (not median.complete)
-
-
-def _print_table(
-    head: Sequence[str], names: Iterable[str], row: Callable[[str], list[str]]
-) -> None:
-    print(f"\n| Family | {' | '.join(head)} |\n| --- |{' ---: |' * len(head)}")
-    for name in names:
-        print(f"| {name} | {' | '.join(row(name))} |", flush=True)
-
-
-def main() -> int:
-    """Print Markdown tables, and return 1 if any run was incomplete."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=40, help="runs for each figure")
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--strategies", nargs="+", choices=STRATEGIES, default=list(STRATEGIES))
-    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
-    parser.add_argument("--processes", type=int, help="default: one for each core")
-    args = parser.parse_args()
-    if args.seeds < 1 or args.first_seed < 0 or (args.processes is not None and args.processes < 1):
-        parser.error("--seeds and --processes must be at least 1, and --first-seed at least 0")
-    seeds = range(args.first_seed, args.first_seed + args.seeds)
-    medians: dict[tuple[str, Case], Score] = {}
-
-    def median(name: str, case: Case) -> Score:
-        if (name, case) not in medians:
-            medians[name, case] = _median(pool.starmap(score, [(name, case, s) for s in seeds], 1))
-        return medians[name, case]
-
-    def strategies(name: str) -> list[str]:
-        return [_cell(median(name, Case(strategy))) for strategy in args.strategies]
-
-    def radios(name: str) -> list[str]:
-        ideal, lossy, narrow = (median(name, case) for case in (IDEAL, LOSSY, NARROW))
-        growth = f"{lossy.makespan / ideal.makespan - 1:+.0%}"
-        return [_cell(ideal), _cell(lossy), growth, _cell(narrow)]
-
-    print(f"Makespan, distance: multiples of the optimum, medians over {args.seeds} seeds.")
-    with multiprocessing.Pool(args.processes) as pool:
-        _print_table([f"`{strategy}`" for strategy in args.strategies], args.families, strategies)
-        if "swift" in args.strategies:
-            head = ["`swift`", "30% loss, 2 periods of delay", "Makespan grows", "72-byte beacons"]
-            _print_table(head, args.families, radios)
-    return int(not all(found.complete for found in medians.values()))
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+@functools.lru_cache(maxsize=1)
+def _optimum(family: Family, seed: int) -> Optimum:
+    targets, starts = family.draw(seed)
+    space = make_space(Settings(map=family.map))
+    space.prepare(targets)
+    return optimum(targets, starts, 1, space)

@@ -15,7 +15,7 @@ targets: auto
 # gap within a formation, in m
 spacing: auto
 
-# how robots divide the targets: paper, etsp, swift, or your own, such as file.py:Class
+# how robots divide the targets: etsp, swift, rendezvous, paper, auction, cbaa, or your own, such as file.py:Class
 strategy: etsp
 
 # radio range, in m
@@ -68,6 +68,9 @@ pose: auto
 
 # the body that paths on a map leave room for; auto: the fleet's largest, in m
 fleet_radius: auto
+
+# how many robots `rendezvous` waits for; auto: one a target
+fleet_size: auto
 
 # a fleet file: each robot's uid, namespace, model and start
 fleet: auto

@@ -21,7 +21,7 @@ side: auto
 # dimension of a random scenario; auto: 2
 dim: auto
 
-# how robots divide the targets: paper, etsp, swift, or your own, such as file.py:Class
+# how robots divide the targets: etsp, swift, rendezvous, paper, auction, cbaa, or your own, such as file.py:Class
 strategy: etsp
 
 # point, burger, waffle, turtlebot4 or a model's YAML file
@@ -81,6 +81,9 @@ pose: auto
 # the body that paths on a map leave room for; auto: the fleet's largest, in m
 fleet_radius: auto
 
+# how many robots `rendezvous` waits for; auto: one a target
+fleet_size: auto
+
 # seeds the scenario and the radio
 seed: 0
 
@@ -101,6 +104,12 @@ pose_noise: 0.0
 
 # the simulated floor, where it differs from `map`
 actual_map: auto
+
+# the simulated radio's loss; auto: the `loss` that robots are told
+actual_loss: auto
+
+# the simulated radio's delay; auto: the `delay` that robots are told, in s
+actual_delay: auto
 
 # what moves the robots; none is real ones (embedded, gazebo, gazebo_classic, none)
 sim: embedded

@@ -78,7 +78,7 @@ class Auction(Strategy):
     def broadcast(self, position: Position) -> bytes:
         """Send its own entry, those that are due, and while it drives all the others in turn."""
         room = self.max_bytes // ENTRY.size
-        rows = dict.fromkeys([] if self.row is None else [self.row])
+        rows = dict.fromkeys([] if self.row is None or (room == 1 and self.due) else [self.row])
         self.parked = self.row is None or position == self.targets[self.row].position
         rows |= dict.fromkeys(itertools.islice(self.due, room - len(rows)))
         for row in rows:

@@ -63,9 +63,10 @@ class Cbaa(Strategy):
 
     def broadcast(self, position: tuple[float, ...]) -> bytes:
         """Send its own bid and the changes. On its way it fills the beacon from the whole list."""
-        bids = [self.own] if self.own else []
-        self.driving = bool(bids) and position != self.targets[bids[0][2]].position
-        room, count = self.max_bytes // BID.size - len(bids), len(self.winners)
+        own, room = self.own, self.max_bytes // BID.size
+        self.driving = own is not None and position != self.targets[own[2]].position
+        bids = [own] if own and (room > 1 or not self.changed) else []
+        room, count = room - len(bids), len(self.winners)
         rows = [self.changed.popleft() for _ in range(min(room, len(self.changed)))]
         if self.driving:
             first, self.page = self.page, self.page + min(room - len(rows), count)

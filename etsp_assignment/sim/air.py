@@ -21,7 +21,7 @@ class Air:
         self._channel = channel
         self._grid = SpatialHash(r)
         self._round = 0
-        self._beacons: dict[int, Beacon] = {}
+        self.beacons: dict[int, Beacon] = {}
         self._near: dict[int, list[int]] = {}  # in range, as of the last change among them
         self._changed: list[int] = []
         self._stirred: dict[int, int] = {}  # the last round with a change in range
@@ -37,7 +37,7 @@ class Air:
         """Take a robot off the air, if it is on."""
         self._grid.remove(uid)
         self.awake.discard(uid)
-        for table in (self._beacons, self._unheard, self._asleep):
+        for table in (self.beacons, self._unheard, self._asleep):
             table.pop(uid, None)
         neighbours = self._near.pop(uid, [])
         for other in neighbours:
@@ -47,15 +47,15 @@ class Air:
     def update(self, beacon: Beacon, position: Point, steady: bool) -> None:
         """Take the beacon of a robot that is awake. One that is not `steady` stays awake."""
         uid = beacon.uid
-        last = self._beacons.get(uid)
+        last = self.beacons.get(uid)
         if not (steady and last and last[3:] == beacon[3:]):  # all but uid, boot and seq
-            self._beacons[uid] = beacon
+            self.beacons[uid] = beacon
             self._grid.place(uid, position)
             self._changed.append(uid)
 
     def send(self) -> None:
         """Put this round's beacons on their way to the robots that are awake."""
-        near, beacons, channel = self._near, self._beacons, self._channel
+        near, beacons, channel = self._near, self.beacons, self._channel
         if len(self._changed) == len(beacons):  # as with bodies, which never sleep
             near.update(self._grid.near_each())
         else:

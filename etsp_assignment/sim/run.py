@@ -44,7 +44,7 @@ def run(
     task, targets = world.task, len(scenario.targets)
     last_fault = max((fault.time + fault.length for fault in planned), default=0.0)
     slowest = scenario.slowest(settings)
-    timeout = trial.timeout or last_fault + generous_time(task, scenario.starts, slowest)
+    timeout = trial.timeout or last_fault + generous_time(task, scenario.starts, slowest, trial)
     trajectory, makespan, stalled = [], math.inf, 0
     settled: dict[int, int] = {}
     observers = list(observers)
@@ -66,7 +66,7 @@ def run(
             (still and not blocked) or (settings.patrol and not world.faults_pending)
         )
         stalled = stalled + 1 if still and not task.algorithm.may_pause else 0
-        wait = settings.delay + BLOCKED_WAIT * bool(blocked)
+        wait = trial.radio(settings).delay + BLOCKED_WAIT * bool(blocked)
         given_up = stalled > STALL_ROUNDS + wait / settings.period
         if done or given_up or world.time + settings.period > timeout * (1 + 1e-12):
             break

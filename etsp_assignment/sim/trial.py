@@ -88,9 +88,11 @@ def speed_of(model: Model | None, settings: Settings) -> float:
     return min(settings.v, model.max_speed) if model else settings.v
 
 
-def generous_time(task: Task, starts: Points, model: Model | None) -> float:
+def generous_time(
+    task: Task, starts: Points, model: Model | None, trial: Trial | None = None
+) -> float:
     """Return a time in s that no healthy run nears: several laps, with a wait at each target."""
-    ring, settings = task.numbering, task.settings
+    ring, settings = task.numbering, (trial or Trial()).radio(task.settings)
     lap = float(np.linalg.norm(ring.array - np.roll(ring.array, 1, axis=0), axis=1).sum())
     span = float(np.linalg.norm(np.ptp(np.concatenate([ring.array, starts]), axis=0)))
     if task.space.grid is not None:

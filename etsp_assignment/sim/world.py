@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 
@@ -106,6 +106,11 @@ class World:
     def awake(self) -> Set[int]:
         """The running robots that may have changed since the last round."""
         return self._air.awake
+
+    @property
+    def on_air(self) -> Mapping[int, Beacon]:
+        """The latest beacon of each running robot."""
+        return self._air.beacons
 
     @property
     def stopped(self) -> Set[int]:

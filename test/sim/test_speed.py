@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from etsp_assignment.core.beacon import Beacon, State
 from etsp_assignment.core.robot import Robot
 from etsp_assignment.core.settings import Settings
-from etsp_assignment.loader import STRATEGIES
+from etsp_assignment.loader import BASELINES, STRATEGIES
 from etsp_assignment.sim.air import Air
 from etsp_assignment.sim.channel import Channel
 from etsp_assignment.sim.spatial_hash import SpatialHash
@@ -39,13 +39,13 @@ def assert_sleep_changes_nothing(job, faults, **values):
         assert history(job, faults, **values) == fast
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [*STRATEGIES, *BASELINES])
 @given(job=jobs, faults=st.sampled_from(FAULTS))
 def test_every_round_is_as_if_every_beacon_were_delivered(strategy, job, faults):
     assert_sleep_changes_nothing(job, faults, strategy=strategy)
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [*STRATEGIES, *BASELINES])
 def test_so_is_every_round_of_a_larger_fleet(strategy):
     assert_sleep_changes_nothing(random_job(0, 60, side=9.0), (), strategy=strategy)
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from etsp_assignment.experiments.paper import cases
 from etsp_assignment.experiments.paper.measure import StudyJob
-from etsp_assignment.loader import STRATEGIES
 
+STRATEGIES = ("paper", "etsp", "swift")
 FIGURE_5 = "Figure 5"
 WORST = "Theorem 4.2"
 SCALED = "Corollary 5.7"

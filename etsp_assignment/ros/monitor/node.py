@@ -64,7 +64,7 @@ class Monitor(EtspNode):
         slowest = min(models.values(), key=lambda model: speed_of(model, settings))
         self._speed = max(speed_of(model, settings) for model in models.values())
         timeout = trial.timeout
-        self._timeout = timeout or generous_time(self._task, self._scenario.starts, slowest)
+        self._timeout = timeout or generous_time(self._task, self._scenario.starts, slowest, trial)
         self._patience = startup if briefing.truth and briefing.autostart else timeout
         self._born = self._printed = time.monotonic()
         self._reported = False

@@ -21,6 +21,7 @@ from etsp_assignment.radio.pace import too_slow
 from etsp_assignment.ros.plan.job import Job
 from etsp_assignment.ros.plan.specs import NodeSpec, Plan, parameters
 
+ACTUAL = ("actual_loss", "actual_delay")  # which only the relay can emulate
 OPEN_LINK = "the link is open: anyone in range can start, stop and mislead the fleet; see key_file"
 
 
@@ -33,9 +34,8 @@ class RadioPlan:
 
 
 def _relay(job: Job) -> Plan:
-    values = parameters(
-        job.settings, job.briefing, seed=job.values["seed"], use_sim_time=job.sim_time
-    )
+    channel = {name: job.values[name] for name in ("seed", *ACTUAL)}
+    values = parameters(job.settings, job.briefing, **channel, use_sim_time=job.sim_time)
     return Plan((NodeSpec("relay", parameters=values, respawn=True),), warnings=_unused(job))
 
 
@@ -97,6 +97,9 @@ def _unused(job: Job) -> tuple[str, ...]:
     radio = job.values["radio"]
     if radio not in LINKS and job.values["key_file"]:
         raise EtspError(f"radio:={radio} cannot use key_file: choose {' or '.join(LINKS)}")
+    for name in ACTUAL if radio in LINKS else ():
+        if job.values.get(name) is not None:
+            raise EtspError(f"{name} works only with radio:=relay, not radio:={radio}")
     others = [link.options for name, link in LINKS.items() if name != radio]
     return tuple(
         f"radio:={radio} ignores {name}"
