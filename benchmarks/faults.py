@@ -1,6 +1,7 @@
 """Mixed faults, and what drifting odometry does: `python -m benchmarks.faults`."""
 
 import argparse
+import itertools
 import multiprocessing
 import sys
 from functools import partial
@@ -16,6 +17,13 @@ from etsp_assignment.loader import STRATEGIES
 from etsp_assignment.sim.layout import Layout, make_scenario
 
 BODIES_EVERY = 50  # one run in so many has Burgers, which cost far more than points
+HARDSHIPS = (
+    "long delays",
+    "an untold radio",
+    "many spares",
+    "crowded or far targets",
+    "a wrong fleet_size",
+)
 DRIFTS = (0.0, 0.002, 0.005, 0.01, 0.02, 0.05)
 
 
@@ -53,9 +61,28 @@ def draw(seed: int) -> dict[str, Any]:
     }
 
 
-def survives(strategy: str, seed: int) -> tuple[bool, int]:
+def draw_harsh(seed: int) -> dict[str, Any]:
+    """Return a run for points with the faults of `draw`, and one to five further hardships."""
+    job, rng = draw(seed * BODIES_EVERY + 1), np.random.default_rng([seed, 6])
+    targets, starts = job["targets"], job["starts"]
+    chosen = rng.choice(HARDSHIPS, rng.integers(1, len(HARDSHIPS) + 1), replace=False)
+    if "long delays" in chosen:
+        job["delay"] = rng.uniform(2, 5)
+    if "an untold radio" in chosen:
+        job["actual_loss"], job["actual_delay"] = job.pop("loss"), job.pop("delay")
+    if "many spares" in chosen:
+        more = rng.uniform(starts.min(), starts.max(), (rng.integers(4, 19), starts.shape[1]))
+        starts = np.vstack([starts, more])
+    if "crowded or far targets" in chosen:
+        targets = targets * rng.choice([0.002, 0.02, 0.2, 2.5])
+    if "a wrong fleet_size" in chosen:
+        job["fleet_size"] = int(rng.integers(1, 2 * len(starts) + 1))
+    return job | {"targets": targets, "starts": starts}
+
+
+def survives(strategy: str, kind: str, seed: int) -> tuple[bool, int]:
     """Return whether the run completed, judged also from positions, and its contacts."""
-    job = draw(seed)
+    job = draw_harsh(seed) if kind == "harsh" else draw(seed)
     result = simulate(strategy=strategy, **job)
     removed = {int(f[7:].partition("@")[0]) - 1 for f in job["faults"] if f.startswith("remove")}
     left = np.delete(result.positions, list(removed), axis=0)
@@ -76,26 +103,28 @@ def main() -> int:
     robust = [name for name in STRATEGIES if name != "paper"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=10_000)
+    parser.add_argument("--harsh-runs", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--strategies", nargs="*", choices=STRATEGIES, default=robust)
     parser.add_argument("--drift-seeds", type=int, default=40)
     parser.add_argument("--processes", type=int, help="default: one for each core")
     args = parser.parse_args()
-    seeds, status = range(args.first_seed, args.first_seed + args.runs), 0
+    counts, status = {"usual": args.runs, "harsh": args.harsh_runs}, 0
     with multiprocessing.Pool(args.processes) as pool:
-        print(
-            "| Strategy | Runs | Incomplete | Runs with a contact |\n| --- | ---: | ---: | ---: |"
-        )
-        for strategy in args.strategies:
-            outcomes = dict(
-                zip(seeds, pool.map(partial(survives, strategy), seeds, 20), strict=True)
-            )
+        print("| Strategy | Kind | Runs | Incomplete | Runs with a contact |")
+        print("| --- | --- | ---: | ---: | ---: |")
+        for strategy, kind in itertools.product(args.strategies, filter(counts.get, counts)):
+            seeds = range(args.first_seed, args.first_seed + counts[kind])
+            found = pool.map(partial(survives, strategy, kind), seeds, 20)
+            outcomes = dict(zip(seeds, found, strict=True))
             failed = [seed for seed, (complete, _) in outcomes.items() if not complete]
             touched = [seed for seed, (_, contacts) in outcomes.items() if contacts]
-            cells = (
-                f"{len(found)} (seeds {found[:9]})" if found else 0 for found in (failed, touched)
+            cells = (f"{len(bad)} (seeds {bad[:9]})" if bad else 0 for bad in (failed, touched))
+            print(
+                f"| `{strategy}` | {kind} | {len(seeds):,} |",
+                *(f"{c} |" for c in cells),
+                flush=True,
             )
-            print("| `{}` | {:,} | {} | {} |".format(strategy, len(seeds), *cells), flush=True)
             status |= bool(failed)
         if args.drift_seeds:
             print("\n| `drift` | Complete | Worst miss, median | Runs with a contact |")

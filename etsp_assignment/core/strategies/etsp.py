@@ -116,8 +116,9 @@ class Etsp(RingAlgorithm):
 
     def _rest(self) -> None:
         """Stay stopped, unless a holder was heard to leave or the next patrol is due."""
-        self._rested += 1
-        if self.settings.patrol and self._rested >= PATROL_REST:
-            self._lap, self.status = Lap(), Status(len(self.targets))
+        if self.settings.patrol:
+            self._rested += 1
+            if self._rested >= PATROL_REST:
+                self._lap, self.status = Lap(), Status(len(self.targets))
         if not self.status.exhausted:
             self._move_on(lost=len(self.targets) - 1)

@@ -98,6 +98,13 @@ class Rendezvous(Swift):
         if self._phase is Phase.LEAVING:
             self._leave_ranks(initial)
 
+    def wait(self, beacons: Sequence[Beacon]) -> None:
+        """Keep up with the roster. While the fleet is stopped, no robot can be on its way."""
+        super().wait(beacons)
+        if self._initial and self.undecided:
+            self._initial.renew()
+            self._initial.prolong()
+
     def _listen(self, peers: list[Peer], *, begun: bool) -> None:
         initial = self._initial
         if begun or not initial or len(initial) >= self._size:
