@@ -7,8 +7,15 @@ from pathlib import Path
 
 OUT = Path(".build/bench")
 ETSP = "python3 -m etsp_assignment.cli"
+EXPLORE = "python3 -m benchmarks.explorer"
 BENCHMARKS = {
-    "families": "python3 -m benchmarks.families",
+    "compare": "python3 -m benchmarks.compare ${MOVINGAI:+--maps $MOVINGAI} "
+    f"--plot {OUT}/range.png",
+    "over-ros": "python3 -m benchmarks.over_ros",
+    "explorer": f"""{EXPLORE} --strategies paper etsp
+        {EXPLORE} --strategies swift --robots 2
+        {EXPLORE} --strategies swift --robots 3 --quiet 0""",
+    "crowd-step": "python3 -m benchmarks.crowd_step",
     "speed": "python3 -m benchmarks.speed",
     "tour": "python3 -m benchmarks.tour $TSPLIB",
     "faults": "python3 -m benchmarks.faults",
@@ -21,7 +28,7 @@ BENCHMARKS = {
     "large-map": "if [[ $LARGE_MAP ]]; then python3 -m benchmarks.large_map $LARGE_MAP; "
     "else echo 'Not run: name a map for 100 Burgers in LARGE_MAP'; fi",
     "localisation": "PYTHONPATH=test:$PYTHONPATH python3 -m benchmarks.localisation $MAPS",
-    "hosting": "python3 -m benchmarks.hosting",
+    "hosting": "PYTHONPATH=test:$PYTHONPATH python3 -m benchmarks.hosting",
     "imports": "OPENBLAS_NUM_THREADS=1 python3 -m benchmarks.imports",
     "gazebo": "tools/with-gazebo python3 -m benchmarks.gazebo",
     "page": "PYTHONPATH=test:$PYTHONPATH python3 -m benchmarks.page",

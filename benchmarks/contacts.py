@@ -23,6 +23,10 @@ from etsp_assignment.sim.run import run
 from etsp_assignment.sim.trial import Trial
 
 RADIOS = {"clean": {"loss": 0.0, "delay": 0.0}, "lossy": {"loss": 0.3, "delay": 0.2}}
+UNTOLD = {  # robots take these for clean
+    "untold": {"actual_loss": 0.3, "actual_delay": 0.2},
+    "untold-bad": {"actual_loss": 0.6, "actual_delay": 1.0},
+}
 CACHE = Path(__file__).parents[1] / ".build"
 
 
@@ -51,9 +55,10 @@ def measure(task: tuple[Case, int]) -> tuple[Case, int, Outcome]:
     model = MODELS[case.model]
     scenario = crowd(case.job, model, seed)
     common = {"strategy": case.strategy, "robot": case.model, "r": scale_of(model)}
-    common |= RADIOS[case.radio]
-    result = run(scenario, Settings(**common), Trial(seed=seed), record=True)
-    baseline = run(scenario, Settings(**common, avoid=False), Trial(seed=seed))
+    common |= RADIOS.get(case.radio, {})
+    trial = Trial(seed=seed, **UNTOLD.get(case.radio, {}))
+    result = run(scenario, Settings(**common), trial, record=True)
+    baseline = run(scenario, Settings(**common, avoid=False), trial)
     spare = result.positions[[row is None for row in result.assignment]]
     clear = bool(np.all(cdist(spare, scenario.targets) > 3 * model.radius))
     gap = float(min(pdist(step).min() for step in result.trajectory)) - 2 * model.radius
@@ -108,7 +113,7 @@ def main() -> None:
     parser.add_argument("--strategy", choices=STRATEGIES, default=Settings.strategy)
     parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--scenarios", nargs="+", choices=JOBS, default=list(JOBS))
-    parser.add_argument("--radios", nargs="+", choices=RADIOS, default=list(RADIOS))
+    parser.add_argument("--radios", nargs="+", choices=RADIOS | UNTOLD, default=list(RADIOS))
     parser.add_argument("--seeds", type=int, default=100, help="how many for each row")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--processes", type=int, default=1)

@@ -20,7 +20,7 @@ JOBS: dict[str, dict[str, object]] = {
 def embedded(settings: dict[str, object]) -> Any:
     """Return the report of the lock-step simulator."""
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    return json.loads(_run("etsp_assignment.cli", "simulate", "--json", *flags))
+    return json.loads(run_module("etsp_assignment.cli", "simulate", "--json", *flags))
 
 
 def gazebo(settings: dict[str, object], *, lockstep: bool) -> Any:
@@ -28,11 +28,12 @@ def gazebo(settings: dict[str, object], *, lockstep: bool) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
         where = {"sim": "gazebo_classic", "gui": False, "lockstep": lockstep, "report": report}
-        _run("etsp_assignment.ros.run", *(f"{k}:={v}" for k, v in (settings | where).items()))
+        run_module("etsp_assignment.ros.run", *(f"{k}:={v}" for k, v in (settings | where).items()))
         return json.loads(report.read_bytes())
 
 
-def _run(module: str, *words: str) -> str:
+def run_module(module: str, *words: str) -> str:
+    """Return what one of the package's commands prints."""
     command = [sys.executable, "-m", module, *words]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode not in (0, 1):  # 1 is a job not done, which the table shows

@@ -172,7 +172,7 @@ class Simulation:
             file for name in (settings.map, trial.actual_map) if name for file in map_files(name)
         ]
         found += _unused(layout, {*arrays, *["starts"] * (fleet is not None)})
-        for warning in dict.fromkeys([*found, *settings.warnings()]):
+        for warning in dict.fromkeys([*found, *scenario.warnings(settings)]):
             warnings.warn(warning, stacklevel=3)
         files = (tuple(filter(None, inputs)), tuple(maps))
         return cls(scenario, pinned(settings), trial, tuple(faults), *files)

@@ -1,5 +1,7 @@
 """What a simulated robot publishes: the same as a real base and its lidar."""
 
+import math
+
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
@@ -8,7 +10,8 @@ from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import Command, Pose
 from etsp_assignment.core.scan import Scan
 from etsp_assignment.files import Member
-from etsp_assignment.ros.messages import fill_pose, fill_twist, from_scan, from_seconds
+from etsp_assignment.ros.cdr import OdometryWriter
+from etsp_assignment.ros.messages import from_scan
 from etsp_assignment.ros.node import EtspNode
 from etsp_assignment.ros.plan.job import topic
 from etsp_assignment.ros.transforms import Frames
@@ -22,8 +25,7 @@ class BaseTopics:
         """Give a `model` only if its lidar is on."""
         self._frames = frames
         self._names = odom, base = topic(member, "odom"), topic(member, "base_footprint")
-        self._odometry = Odometry(child_frame_id=base)
-        self._odometry.header.frame_id = odom
+        self._odometry = OdometryWriter(odom, base)
         self._odom = node.create_publisher(Odometry, odom, 5)
         self._waiting: Scan | None = None
         if model:
@@ -38,10 +40,10 @@ class BaseTopics:
 
     def publish(self, now: float, truth: Pose, odometry: Pose, velocity: Command) -> None:
         """Publish the readings of the simulated time `now`."""
-        self._odometry.header.stamp = from_seconds(now)
-        fill_pose(self._odometry.pose.pose, odometry)
-        fill_twist(self._odometry.twist.twist, velocity)
-        self._odom.publish(self._odometry)
+        half = odometry.yaw / 2
+        pose = (*(*odometry.position, 0, 0)[:3], 0, 0, math.sin(half), math.cos(half))
+        twist = (*(*velocity.linear, 0, 0, 0)[:3], 0, 0, velocity.angular)
+        self._odom.publish(self._odometry.pack(now, pose, twist))
         if self._frames.wanted:
             self._frames.add(*self._names, truth, odometry)
         if self._waiting and self._waiting.stamp <= now:

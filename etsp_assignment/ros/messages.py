@@ -1,7 +1,7 @@
 """Between ROS messages and the core's values."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -9,55 +9,26 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from sensor_msgs.msg import LaserScan
 
 from etsp_assignment import msg
-from etsp_assignment.core.beacon import Beacon, Motion, State
 from etsp_assignment.core.motion import Command, Pose
 from etsp_assignment.core.scan import Scan
-from etsp_assignment.core.strategies.claim import Claim
-
-_STATES = {state.value: state for state in State}
 
 
-def to_beacon(message: msg.Beacon) -> Beacon:
-    """Return the core's form of a beacon."""
-    m, c = message, message.claim
-    return Beacon(
-        c.uid,
-        m.boot,
-        m.seq,
-        m.ring,
-        _STATES.get(m.state, State.SEEKING),
-        m.enabled,
-        None if m.unclaimed else Claim(c.prev, c.curr, c.next, c.uid, c.dist),
-        (m.x, m.y, m.z),
-        Motion(m.radius, m.speed, m.intent_x, m.intent_y, m.priority),
-        bytes(m.extra),
-    )
+def values_of(message: Any) -> tuple[float, ...]:
+    """Return x, y, z and the quaternion of a `geometry_msgs/Pose`."""
+    p, q = message.position, message.orientation
+    return p.x, p.y, p.z, q.x, q.y, q.z, q.w
 
 
-def from_beacon(beacon: Beacon) -> msg.Beacon:
-    """Return a beacon as a message."""
-    x, y, z = beacon.position
-    return msg.Beacon(
-        claim=msg.Claim(**beacon.claim._asdict()) if beacon.claim else msg.Claim(uid=beacon.uid),
-        unclaimed=beacon.claim is None,
-        ring=beacon.ring,
-        boot=beacon.boot,
-        seq=beacon.seq,
-        state=int(beacon.state),
-        enabled=beacon.enabled,
-        x=x,
-        y=y,
-        z=z,
-        extra=beacon.extra,
-        **beacon.motion._asdict(),
-    )
+def pose_of(values: Sequence[float], dim: int) -> Pose:
+    """Return such values as a pose in `dim` dimensions. A zero quaternion has a NaN yaw."""
+    x, y, z, w = values[3:]
+    sin, cos = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
+    return Pose(tuple(values[:dim]), math.atan2(sin, cos) if sin or cos else math.nan)
 
 
 def to_pose(message: Any, dim: int) -> Pose:
-    """Return a `geometry_msgs/Pose` in `dim` dimensions. A zero quaternion has a NaN yaw."""
-    p, q = message.position, message.orientation
-    sin, cos = 2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z
-    return Pose((p.x, p.y, p.z)[:dim], math.atan2(sin, cos) if sin or cos else math.nan)
+    """Return a `geometry_msgs/Pose` in `dim` dimensions."""
+    return pose_of(values_of(message), dim)
 
 
 def to_pitch(message: Any) -> float:

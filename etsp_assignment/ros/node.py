@@ -68,11 +68,17 @@ class EtspNode(Node):
         return self.create_timer(period, callback, clock=clock)
 
     def listen(
-        self, kind: type, topic: str, callback: Callable[[Any], None], depth: int = 1
+        self,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any], None],
+        depth: int = 1,
+        *,
+        raw: bool = False,
     ) -> Any:
         """Subscribe as best effort, which matches every publisher and never makes one wait."""
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-        return self.create_subscription(kind, topic, callback, qos)
+        return self.create_subscription(kind, topic, callback, qos, raw=raw)
 
     def halt(self) -> None:
         """Stop whatever moves, without waiting. All of a process's nodes halt before any closes."""

@@ -1,7 +1,9 @@
 """The life of a process that runs nodes: start, spin, and stop safely on any signal."""
 
+import contextlib
 import gc
 import json
+import os
 import select
 import signal
 import sys
@@ -22,7 +24,7 @@ from etsp_assignment.ros import children
 from etsp_assignment.ros.deadline import exit_if_stuck
 from etsp_assignment.ros.node import EtspNode
 from etsp_assignment.ros.plan import describe
-from etsp_assignment.ros.plan.specs import NodeSpec
+from etsp_assignment.ros.plan.specs import BATCH, LARGE_HOST, NodeSpec
 from etsp_assignment.ros.shared_memory import avoiding_dead_ports
 
 # Each is also an executable in CMakeLists.txt.
@@ -98,6 +100,9 @@ def _spin(
     judged: bool = False,
 ) -> int:
     """Run nodes until one ends the run. If `judged`, the status is whether the job was done."""
+    if os.environ.get(BATCH):  # or each message would switch at once to the thread that takes it
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     try:
         rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -108,7 +113,7 @@ def _spin(
         with avoiding_dead_ports():
             for spec in specs:
                 if not ended():
-                    nodes.append(_make(spec, hosted=hosted, lean=len(specs) > 50))
+                    nodes.append(_make(spec, hosted=hosted, lean=len(specs) > LARGE_HOST))
         for node in nodes:
             executor.add_node(node)
         gc.freeze()  # or each full collection, and the exit, would scan all that was imported

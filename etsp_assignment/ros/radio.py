@@ -20,7 +20,8 @@ from etsp_assignment.radio.links import LINKS
 from etsp_assignment.radio.options import Policy, Post
 from etsp_assignment.radio.reach import within_reach
 from etsp_assignment.radio.transceiver import Transceiver
-from etsp_assignment.ros.messages import diagnostics, from_beacon, to_beacon
+from etsp_assignment.ros import cdr
+from etsp_assignment.ros.messages import diagnostics
 from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, EtspNode
 
 SLOT = 0.04  # s, the longest that a received beacon waits; half that on a link that jitters
@@ -50,7 +51,7 @@ class Radio(EtspNode):
             self._switch = self.create_publisher(Bool, FLEET_SWITCH, 5)
             self._station = self.create_publisher(Empty, STATION, 1)
             self._heartbeat = self.create_publisher(Heartbeat, RADIO_HEARTBEAT, 1)
-            self.listen(Beacon, "radio/tx", self._on_tx)
+            self.listen(Beacon, "radio/tx", self._on_tx, raw=True)
             self.every(HEARTBEAT, self._beat)
         else:  # first, so that whoever can reach its fleet switch has seen this too
             self.create_subscription(Empty, STATION, lambda _: None, 1)
@@ -74,11 +75,11 @@ class Radio(EtspNode):
         else:
             self._air.command(message.data, self.now())
 
-    def _on_tx(self, message: Beacon) -> None:
+    def _on_tx(self, data: bytes) -> None:
         assert self._commands
-        if self._air.connection.fault:
+        if self._air.connection.fault or not (part := cdr.beacon_part(data)):
             return
-        beacon, now = to_beacon(message), self.now()
+        beacon, now = cdr.read_beacon(part), self.now()
         self._here = beacon.position
         self._commands.see(beacon.enabled, now)
         self._air.send(beacon, now)
@@ -90,7 +91,7 @@ class Radio(EtspNode):
             beacons = within_reach(beacons, self._here, self._range, self._slot)
             self._obey(self._commands, now)
         if beacons:
-            self._rx.publish(Beacons(beacons=[from_beacon(beacon) for beacon in beacons]))
+            self._rx.publish(cdr.pack_beacons(beacons))
 
     def _obey(self, commands: CommandFilter, now: float) -> None:
         commands.follow(self._air.orders.latest, now)

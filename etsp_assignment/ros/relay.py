@@ -11,6 +11,7 @@ from std_msgs.msg import Bool
 from etsp_assignment.core.points import Point
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.msg import Beacon, Beacons, Heartbeat, Poses
+from etsp_assignment.ros import cdr
 from etsp_assignment.ros.messages import to_poses
 from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, EtspNode
 from etsp_assignment.ros.plan.job import members_of, topic
@@ -36,16 +37,17 @@ class Relay(EtspNode):
         slot = min(SLOT, settings.period)
         trial = self.read(Trial)
         rng = np.random.default_rng([trial.seed, 1])
-        self._channel: Channel[Beacon] = Channel(trial.radio(settings), slot, rng)
+        self._channel: Channel[bytes] = Channel(trial.radio(settings), slot, rng)
         self._truth = briefing.truth
         self._positions: dict[int, Point] = {}
-        self._sent: list[dict[int, Beacon]] = []  # the first beacon of each, the second, ...
+        self._sent: list[dict[int, bytes]] = []  # the first beacon of each, the second, ...
         self._run = briefing.run
         self._enabled: dict[int, bool] = {}  # as each robot last said
         self._unconfirmed: set[int] = set()  # since the fleet's stop
         self._receivers, self._heartbeats = {}, {}
         for member in members_of(briefing):
-            self.listen(Beacon, topic(member, "radio/tx"), partial(self._on_tx, member.uid), 10)
+            on_tx = partial(self._on_tx, member.uid)
+            self.listen(Beacon, topic(member, "radio/tx"), on_tx, 10, raw=True)
             self._receivers[member.uid] = self.create_publisher(
                 Beacons, topic(member, "radio/rx"), 10
             )
@@ -80,23 +82,26 @@ class Relay(EtspNode):
         poses = to_poses(message, 3)
         self._positions = {uid: poses[uid].position for uid in poses.keys() & self._receivers}
 
-    def _on_tx(self, uid: int, beacon: Beacon) -> None:
+    def _on_tx(self, uid: int, data: bytes) -> None:
+        if not (part := cdr.beacon_part(data)):
+            return
+        beacon = cdr.read_beacon(part)
         self._enabled[uid] = beacon.enabled
         if not beacon.enabled:
             self._unconfirmed.discard(uid)
-        if not self._truth and math.isfinite(beacon.x + beacon.y + beacon.z):
-            self._positions[uid] = (beacon.x, beacon.y, beacon.z)
+        if not self._truth and math.isfinite(sum(beacon.position)):
+            self._positions[uid] = beacon.position
         batch = next((batch for batch in self._sent if uid not in batch), None)
         if batch is not None:
-            batch[uid] = beacon
+            batch[uid] = part
         elif len(self._sent) < MAX_BURST:
-            self._sent.append({uid: beacon})
+            self._sent.append({uid: part})
 
     def _deliver(self) -> None:
         sent, self._sent = self._sent, []
         for batch in sent:
             self._channel.send(batch, self._positions)
         for uid, beacons in self._channel.receive().items():
-            self._receivers[uid].publish(Beacons(beacons=beacons))
+            self._receivers[uid].publish(cdr.join_beacons(beacons))
         if sent:
-            self._tap.publish(Beacons(beacons=[b for batch in sent for b in batch.values()]))
+            self._tap.publish(cdr.join_beacons([b for batch in sent for b in batch.values()]))

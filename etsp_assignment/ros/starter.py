@@ -10,6 +10,7 @@ from std_msgs.msg import Bool
 
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.msg import Beacons, RobotStatus
+from etsp_assignment.ros.cdr import read_beacons
 from etsp_assignment.ros.node import FLEET_STATUS, FLEET_SWITCH, UNKNOWN_NODE, EtspNode
 from etsp_assignment.ros.plan.job import members_of
 from etsp_assignment.ros.plan.options import Briefing
@@ -38,7 +39,7 @@ class Starter(EtspNode):
         self._last_news = time.monotonic()
         self._switch = self.create_publisher(Bool, FLEET_SWITCH, 1)
         self.create_subscription(Bool, FLEET_SWITCH, self._on_switch, 5)
-        self._beacons = self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10)
+        self._beacons = self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10, raw=True)
         self._statuses = self.listen(RobotStatus, FLEET_STATUS, self._on_status, depth=200)
         self._timer = self.every(0.2, self._tick, real=True)
 
@@ -46,13 +47,14 @@ class Starter(EtspNode):
         if not message.data:
             self._waiting.clear()
 
-    def _on_beacons(self, message: Beacons) -> None:
-        heard = {beacon.claim.uid for beacon in message.beacons}
+    def _on_beacons(self, data: bytes) -> None:
+        beacons = read_beacons(data)
+        heard = {beacon.uid for beacon in beacons}
         if heard & self._unheard:
             self._unheard -= heard
             self._last_news = time.monotonic()
         if self._said:  # a robot that an earlier launch enabled is about to be stopped
-            self._waiting -= {beacon.claim.uid for beacon in message.beacons if beacon.enabled}
+            self._waiting -= {beacon.uid for beacon in beacons if beacon.enabled}
 
     def _on_status(self, status: RobotStatus) -> None:
         self._faulty[status.uid] = bool(status.faults)

@@ -53,6 +53,16 @@ class Scenario:
         """Return the model that takes longest: of those with the least speed, a body."""
         return min(set(self.models), key=lambda model: (speed_of(model, settings), model is None))
 
+    def warnings(self, settings: Settings) -> list[str]:
+        """Return what is allowed but unwise about running this job with these settings."""
+        found, robots, targets = settings.warnings(), len(self.starts), len(self.targets)
+        if settings.strategy == "rendezvous" and robots < targets and not settings.fleet_size:
+            found.append(
+                f"rendezvous may wait for a robot for each of the {targets} targets: "
+                f"set fleet_size to {robots}"
+            )
+        return found
+
     def check(self, settings: Settings) -> None:
         """Refuse a job that these robots cannot do."""
         models = [model for model in dict.fromkeys(self.models) if model]

@@ -155,9 +155,10 @@ def test_a_robot_that_is_disabled_at_any_moment_carries_on_when_enabled():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_fleet_that_mixes_swift_and_etsp_completes(seed):
-    bench = Bench(*random_job(seed, 6, side=3.0), ["swift", "etsp"] * 3)
-    bench.play(300)
+@pytest.mark.parametrize(("third", "side"), [("swift", 3.0), ("rendezvous", 11.0)])
+def test_a_fleet_that_mixes_strategies_completes(third, side, seed):
+    bench = Bench(*random_job(seed, 6, side=side), ["swift", "etsp", third] * 2)
+    bench.play(round(100 * side))
     assert sorted(bench.targets) == list(range(6))
     assert not bench.complaints
 

@@ -194,3 +194,21 @@ def test_an_edited_default_in_config_takes_effect(swarm, tmp_path, monkeypatch):
     (share / "etsp_assignment/config/swarm.yaml").write_text("n: -3\n")
     with pytest.raises(EtspError, match=r"swarm\.yaml: n must be"):
         swarm()
+
+
+@pytest.mark.parametrize(
+    ("n", "cores", "sizes"),
+    [(101, 4, [101]), (200, 1, [200]), (200, 2, [100, 100]), (200, 64, [67, 67, 66])],
+)
+def test_a_large_fleet_gets_a_host_for_each_core(swarm, monkeypatch, n, cores, sizes):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(cores))
+    assert list(Counter(node.group for node in nodes(swarm(n=n), "agent")).values()) == sizes
+
+
+def test_the_relay_alone_knows_the_actual_radio_and_a_real_one_refuses_it(swarm):
+    plan = swarm(actual_loss=0.3, actual_delay=0.2)
+    (relay,) = nodes(plan, "relay")
+    assert (relay.parameters["actual_loss"], relay.parameters["actual_delay"]) == (0.3, 0.2)
+    assert not {"actual_loss", "actual_delay"} & nodes(plan, "agent")[0].parameters.keys()
+    with pytest.raises(EtspError, match="actual_loss works only with radio:=relay"):
+        swarm(radio="udp", actual_loss=0.3)

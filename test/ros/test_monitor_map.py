@@ -20,8 +20,9 @@ from etsp_assignment.files.maps import read_map
 from etsp_assignment.files.recording import read_recording
 from etsp_assignment.loader import make_task
 from etsp_assignment.msg import Beacons, Poses
-from etsp_assignment.ros.messages import from_beacon, from_poses
+from etsp_assignment.ros.messages import from_poses
 from etsp_assignment.ros.plan.share import share
+from support.typed import from_beacon
 
 ROWS = [".......", "...@...", "...@...", "...@..."]
 START, TARGET, BESIDE_THE_BOX = (1.0, 3.0), (5.0, 3.0), (0.55, 1.0)

@@ -15,8 +15,8 @@ from etsp_assignment.core.beacon import Beacon, Motion, State
 from etsp_assignment.core.strategies.claim import Claim
 from etsp_assignment.radio.links.udp import UdpLink, UdpOptions
 from etsp_assignment.radio.transceiver import Transceiver
-from etsp_assignment.ros.messages import from_beacon, to_beacon
 from etsp_assignment.ros.plan.share import share
+from support.typed import from_beacon, to_beacon
 
 KEY = bytes(range(16))
 JOB = {"fleet": share() / "config" / "fleet.yaml", "targets": share() / "config" / "mission.yaml"}

@@ -35,7 +35,7 @@ def door_taken(result, robot=0):
     return y[np.flatnonzero(x < 2.05)[-1]]
 
 
-@pytest.mark.parametrize("strategy", ["paper", "etsp", "swift"])
+@pytest.mark.parametrize("strategy", ["paper", "etsp", "swift", "rendezvous"])
 def test_points_keep_to_the_free_floor(strategy):
     result = finish(n=8, map="lab.yaml", robot="point", strategy=strategy, v=1, seed=1)
     floor, steps = read_map("lab.yaml"), result.trajectory

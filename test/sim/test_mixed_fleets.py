@@ -22,7 +22,7 @@ FLEET = [
 SCENARIO = fleet_scenario(Layout(targets="line"), FLEET, 0)
 
 
-@pytest.mark.parametrize("strategy", ["etsp", "swift"])
+@pytest.mark.parametrize("strategy", ["etsp", "swift", "rendezvous"])
 @pytest.mark.parametrize("values", [{}, {"scan": True}, {"drift": 0.002, "loss": 0.2}])
 def test_points_and_bodies_complete_together(strategy, values):
     result = run(SCENARIO, Settings.pick({**values, "strategy": strategy}), Trial.pick(values))

@@ -104,3 +104,16 @@ def test_a_report_does_not_call_a_lower_bound_the_optimum(monkeypatch):
     with pytest.warns(UserWarning, match="only lower bounds"):
         assert "lower bound 1.00 s" in result.text()
     assert '"optimal_exact": false' in result.json()
+
+
+def test_the_actual_radio_is_the_one_that_carries_beacons():
+    job = {"targets": [[0, 0], [5, 0]], "starts": [[0, 1], [1, 0]], "v": 1, "timeout": 30}
+    assert not simulate(**job, actual_loss=1).complete
+    assert simulate(**job, loss=1, actual_loss=0).makespan == simulate(**job).makespan
+    assert simulate(**job, actual_delay=3).makespan == simulate(**job, delay=3).makespan
+    assert simulate(**job, actual_delay=3).makespan > simulate(**job).makespan
+
+
+def test_robots_keep_the_margins_of_the_radio_that_they_are_told_of():
+    job = {"targets": "grid", "n": 4, "robot": "burger"}
+    assert simulate(**job, delay=1, actual_delay=0).makespan > simulate(**job).makespan

@@ -25,6 +25,7 @@ from etsp_assignment.files import read_model, read_points
 from etsp_assignment.files.source import remarks
 from etsp_assignment.loader import make_task
 from etsp_assignment.msg import Beacon, Beacons, RobotStatus
+from etsp_assignment.ros import cdr
 from etsp_assignment.ros.agent.driver import Driver
 from etsp_assignment.ros.agent.heartbeats import Heartbeats
 from etsp_assignment.ros.agent.initial_pose import InitialPose
@@ -32,7 +33,6 @@ from etsp_assignment.ros.agent.memory import Memory, basis_of, recall
 from etsp_assignment.ros.agent.nav2 import Nav2
 from etsp_assignment.ros.agent.reporter import Reporter
 from etsp_assignment.ros.agent.senses import Senses
-from etsp_assignment.ros.messages import from_beacon, to_beacon
 from etsp_assignment.ros.node import FLEET_SWITCH, LATCHED, EtspNode
 from etsp_assignment.ros.plan.options import Identity, Wiring
 
@@ -85,7 +85,7 @@ class Agent(EtspNode):
         self._heartbeats = Heartbeats(self, supervisor, publishers, self._on_missed_stop)
         self._recall()
         self._reporter = Reporter(self, supervisor, self._status)
-        self.listen(Beacons, "radio/rx", self._on_beacons, depth=20)
+        self.listen(Beacons, "radio/rx", self._on_beacons, depth=20, raw=True)
         self.create_subscription(Bool, FLEET_SWITCH, self._on_fleet_switch, 5)
         self.create_subscription(Bool, "stopped", self._on_reminder, LATCHED)
         self.create_service(SetBool, "enable", self._on_own_switch)
@@ -186,7 +186,7 @@ class Agent(EtspNode):
     def _round(self) -> None:
         try:
             if pose := self._supervisor.localiser.pose:
-                self._tx.publish(from_beacon(self._robot.beacon(pose)))
+                self._tx.publish(cdr.pack_beacon(self._robot.beacon(pose)))
             self._robot.decide()
         except StrategyError as error:
             self._supervisor.fail(Problem(Cause.STRATEGY, str(error)))
@@ -206,8 +206,8 @@ class Agent(EtspNode):
         if isinstance(self._output, Driver):
             self._output.base.saw_stamp(stamp)
 
-    def _on_beacons(self, message: Beacons) -> None:
-        now, beacons = self.now(), [to_beacon(beacon) for beacon in message.beacons]
+    def _on_beacons(self, data: bytes) -> None:
+        now, beacons = self.now(), cdr.read_beacons(data)
         for sender, reason in self._robot.hear(beacons, now):
             self._reporter.complain(Problem(Cause.NEIGHBOUR, f"robot {sender} {reason}"), now)
         self._reporter.hear(beacon.uid for beacon in beacons)

@@ -1,6 +1,6 @@
 """An agent's sensors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import LaserScan
 
 from etsp_assignment.core.model import Model
@@ -16,7 +17,8 @@ from etsp_assignment.core.problem import Cause, Problem
 from etsp_assignment.core.scan import Scan
 from etsp_assignment.core.supervisor import Supervisor
 from etsp_assignment.ros.agent.lidar import Lidar
-from etsp_assignment.ros.messages import to_pitch, to_pose, to_seconds
+from etsp_assignment.ros.cdr import read_odometry
+from etsp_assignment.ros.messages import pose_of, to_pitch, to_seconds, values_of
 from etsp_assignment.ros.node import LATCHED, EtspNode
 from etsp_assignment.ros.plan.options import Wiring
 from etsp_assignment.ros.plan.share import missing_package
@@ -38,7 +40,7 @@ class Senses:
         complain: Callable[[Problem], None],
     ) -> None:
         """`on_stamp` gets the time on the base's clock, and `complain` what cannot be used."""
-        self.reading = PoseMessage()  # the latest, as it came
+        self._values: Sequence[float] = values_of(PoseMessage())  # of the latest reading
         self._node, self._supervisor, self._model, self._wiring = node, supervisor, model, wiring
         self._on_stamp, self._complain = on_stamp, complain
         self._dim = supervisor.robot.task.dim
@@ -47,7 +49,7 @@ class Senses:
         self._mocap_time = self._base_time = 0.0
         self._scan: Scan | None = None  # not yet passed on
         self._tf = _tf_source(node, wiring.frame) if self._source == "tf" else None
-        node.listen(Odometry, "odom", self._on_odometry, depth=5)
+        node.listen(Odometry, "odom", self._on_odometry, depth=5, raw=True)
         if self._source == "mocap":
             node.listen(PoseStamped, wiring.mocap_topic, self._on_mocap)
         if self._source == "amcl":
@@ -57,6 +59,14 @@ class Senses:
             node.create_subscription(kind, "initialpose", self._on_initial_pose, 1)
         if model and not wiring.ignore_scan:
             node.listen(LaserScan, "scan", partial(self._on_scan, Lidar(model, wiring)))
+
+    @property
+    def reading(self) -> PoseMessage:
+        """The latest pose, as it came."""
+        message = PoseMessage()
+        p, q = message.position, message.orientation
+        p.x, p.y, p.z, q.x, q.y, q.z, q.w = self._values
+        return message
 
     def poll(self, now: float) -> list[Problem]:
         """Read the source that has to be asked, which is tf, and return its fault if it has one."""
@@ -68,39 +78,42 @@ class Senses:
         fault = self._tf.fault(now)
         return [Problem(Cause.POSE, fault)] if fault else []
 
-    def _pose(self, message: PoseMessage) -> Pose:
-        pose = to_pose(message, self._dim)
+    def _pose(self, values: Sequence[float]) -> Pose:
+        pose = pose_of(values, self._dim)
         return pose if self._model else Pose(pose.position)
 
-    def _read(self, message: PoseMessage, stamp: float) -> None:
-        self.reading = message
-        self._supervisor.read_pose(self._pose(message), stamp, self._node.now())
+    def _read(self, values: Sequence[float], stamp: float) -> None:
+        self._values = values
+        self._supervisor.read_pose(self._pose(values), stamp, self._node.now())
 
-    def _on_odometry(self, message: Odometry) -> None:
-        self._base_time = stamp = to_seconds(message.header.stamp)
+    def _on_odometry(self, data: bytes) -> None:
+        if not (odometry := read_odometry(data)):
+            return
+        stamp, values = odometry
+        self._base_time = stamp
         self._on_stamp(stamp)
         if self._tf:
-            self._tf.follow(message)
+            self._tf.follow(deserialize_message(data, Odometry))
         if self._source == "mocap":
             self._mocap_ahead = self._mocap_time - stamp
         else:
-            self._read(message.pose.pose, stamp)
+            self._read(values, stamp)
         self._pass_scan()
 
     def _on_mocap(self, message: PoseStamped) -> None:
         self._mocap_time = to_seconds(message.header.stamp)
-        self._read(message.pose, self._mocap_time)
+        self._read(values_of(message.pose), self._mocap_time)
         self._supervisor.read_tilt(to_pitch(message.pose), self._node.now())
 
     def _on_fix(self, message: PoseWithCovarianceStamped) -> None:
-        pose, stamp = self._pose(message.pose.pose), to_seconds(message.header.stamp)
+        pose, stamp = self._pose(values_of(message.pose.pose)), to_seconds(message.header.stamp)
         self._supervisor.read_fix(pose, stamp, self._node.now())
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
         frame, expected = message.header.frame_id.lstrip("/"), self._wiring.frame.lstrip("/")
         if frame in ("", expected):
             self._node.get_logger().info("looking for its pose near the one on initialpose")
-            self._supervisor.set_pose(self._pose(message.pose.pose), self._node.now())
+            self._supervisor.set_pose(self._pose(values_of(message.pose.pose)), self._node.now())
         else:
             text = f"initialpose is ignored: its frame is {frame!r}, not {expected!r}"
             self._complain(Problem(Cause.POSE, text))

@@ -17,7 +17,8 @@ from etsp_assignment.files.recording import RobotInfo
 from etsp_assignment.loader import make_task
 from etsp_assignment.msg import Beacons, Poses, RobotStatus
 from etsp_assignment.result import Result
-from etsp_assignment.ros.messages import diagnostics, to_beacon, to_poses
+from etsp_assignment.ros.cdr import read_beacons
+from etsp_assignment.ros.messages import diagnostics, to_poses
 from etsp_assignment.ros.monitor.maps import publish_maps
 from etsp_assignment.ros.monitor.markers import markers
 from etsp_assignment.ros.monitor.scoreboard import Scoreboard
@@ -70,7 +71,7 @@ class Monitor(EtspNode):
         self._reported = False
         self._markers = self.create_publisher(MarkerArray, "swarm/markers", 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 1)
-        self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10)
+        self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10, raw=True)
         self.listen(Poses, "swarm/poses", self._on_poses, depth=5)
         self.listen(RobotStatus, FLEET_STATUS, self._on_status, depth=200)
         publish_maps(self, self._header, self._wiring.frame)
@@ -89,9 +90,9 @@ class Monitor(EtspNode):
     def _on_poses(self, message: Poses) -> None:
         self._board.see(to_poses(message, self._scenario.targets.shape[1]), self.now())
 
-    def _on_beacons(self, message: Beacons) -> None:
+    def _on_beacons(self, data: bytes) -> None:
         board, now = self._board, self.now()
-        ours = [beacon for beacon in map(to_beacon, message.beacons) if board.hear(beacon, now)]
+        ours = [beacon for beacon in read_beacons(data) if board.hear(beacon, now)]
         if not self._briefing.truth:
             board.locate(ours, now)
 

@@ -14,10 +14,12 @@ from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member
 from etsp_assignment.ros.plan.options import Briefing, Wiring
+from etsp_assignment.ros.plan.specs import LARGE_HOST
 from etsp_assignment.sim.scenario import Scenario
 
 # Under localhost discovery, processes beyond the 32nd silently never see each other.
 MAX_OWN_PROCESSES = 20
+MAX_HOSTS = 8
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class Job:
     def hosted(self) -> bool:
         """Whether the agents share a process."""
         return len(self.members) > MAX_OWN_PROCESSES
+
+    def host_of(self, member: Member) -> str:
+        """Return the group of a robot's agent. A host is one thread, so each core may get one."""
+        if not self.hosted:
+            return ""
+        hosts = min(len(os.sched_getaffinity(0)), MAX_HOSTS, len(self.members) // (LARGE_HOST + 1))
+        return f"agents_{self.members.index(member) % hosts + 1}" if hosts > 1 else "agents"
 
     @property
     def sim_time(self) -> bool:

@@ -60,13 +60,12 @@ def agents(job: Job, *, enabled: bool) -> Plan:
             identity,
             use_sim_time=job.sim_time,
         )
-        group = "agents" if job.hosted else ""
         respawn = identity.memory is not None
-        nodes.append(NodeSpec("agent", member.namespace, values, group, respawn))
+        nodes.append(NodeSpec("agent", member.namespace, values, job.host_of(member), respawn))
         if guarded:
             values = {"command": wiring.command, "use_sim_time": job.sim_time}
             nodes.append(NodeSpec("watchdog", member.namespace, values, WATCHDOGS, respawn=True))
-    return folder + Plan(tuple(nodes), warnings=tuple(job.settings.warnings()))
+    return folder + Plan(tuple(nodes), warnings=tuple(job.scenario.warnings(job.settings)))
 
 
 def _network(job: Job) -> Plan:

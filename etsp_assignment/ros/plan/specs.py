@@ -9,6 +9,9 @@ from typing import Any
 
 from etsp_assignment.core.options import Options
 
+BATCH = "ETSP_BATCH"  # an environment variable: our processes put throughput before latency
+LARGE_HOST = 50  # nodes; in a host with more, they do without parameter services and /rosout
+
 
 @dataclass(frozen=True)
 class NodeSpec:

@@ -17,7 +17,7 @@ from etsp_assignment.ros.plan.options import Wiring
 from etsp_assignment.ros.plan.radios import RADIOS
 from etsp_assignment.ros.plan.robot import agents
 from etsp_assignment.ros.plan.share import require_package, share
-from etsp_assignment.ros.plan.specs import NodeSpec, Plan, Program, parameters
+from etsp_assignment.ros.plan.specs import BATCH, LARGE_HOST, NodeSpec, Plan, Program, parameters
 from etsp_assignment.ros.plan.worlds import WORLDS, on_screen
 from etsp_assignment.sim.trial import Trial
 
@@ -43,6 +43,8 @@ def describe_swarm(values: Mapping[str, Any], scratch: Path) -> Plan:
         plan += Plan((NodeSpec("starter", parameters=parameters(job.briefing)),))
     if not simulated:
         plan += cautions(job)
+    elif len(job.members) > 2 * LARGE_HOST:
+        plan += Plan(environment={BATCH: "1"})
     if simulated or not (values["agents"] or values["radio"] == "relay"):
         return plan + localhost_only()
     if values["pose"] != "mocap" and not (values["fleet"] or values["starts"]):
