@@ -91,7 +91,9 @@ class OdometryWriter:
     def __init__(self, frame: str, child_frame: str) -> None:
         blank = Odometry(child_frame_id=child_frame)
         blank.header.frame_id = frame
-        self._names = serialize_message(blank)[len(HEADER) + _STAMP.size : -_POSE_AND_TWIST.size]
+        self._names = bytes(serialize_message(blank))[
+            len(HEADER) + _STAMP.size : -_POSE_AND_TWIST.size
+        ]
 
     def pack(self, now: float, pose: Sequence[float], twist: Sequence[float]) -> bytes:
         """`pose` is x, y, z and a quaternion; `twist` is three speeds and three rates."""
