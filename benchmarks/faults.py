@@ -4,6 +4,7 @@ import argparse
 import itertools
 import multiprocessing
 import sys
+import warnings
 from functools import partial
 from typing import Any
 
@@ -83,7 +84,9 @@ def draw_harsh(seed: int) -> dict[str, Any]:
 def survives(strategy: str, kind: str, seed: int) -> tuple[bool, int]:
     """Return whether the run completed, judged also from positions, and its contacts."""
     job = draw_harsh(seed) if kind == "harsh" else draw(seed)
-    result = simulate(strategy=strategy, **job)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "rendezvous may wait")  # which is one of the hardships
+        result = simulate(strategy=strategy, **job)
     removed = {int(f[7:].partition("@")[0]) - 1 for f in job["faults"] if f.startswith("remove")}
     left = np.delete(result.positions, list(removed), axis=0)
     held = (cdist(job["targets"], left).min(axis=1) <= TOLERANCE).sum()

@@ -211,4 +211,4 @@ def test_the_relay_alone_knows_the_actual_radio_and_a_real_one_refuses_it(swarm)
     assert (relay.parameters["actual_loss"], relay.parameters["actual_delay"]) == (0.3, 0.2)
     assert not {"actual_loss", "actual_delay"} & nodes(plan, "agent")[0].parameters.keys()
     with pytest.raises(EtspError, match="actual_loss works only with radio:=relay"):
-        swarm(radio="udp", actual_loss=0.3)
+        swarm(radio="udp", interface="lo", actual_loss=0.3)

@@ -34,7 +34,7 @@ from etsp_assignment.core.avoidance.neighbours import (
 )
 from etsp_assignment.core.avoidance.obstacles import Flags, Obstacle, Vectors
 from etsp_assignment.core.avoidance.route import Route
-from etsp_assignment.core.avoidance.signals import Sighting, heading_of, millimetres
+from etsp_assignment.core.avoidance.signals import HeardBody, heading_of, millimetres
 from etsp_assignment.core.hungarian import best_matching
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.points import Points
@@ -145,7 +145,7 @@ class Matcher:
             self.matches[key] = Match(shift, error, uncertainty, smooth, guess.heading, time, alike)
         return np.asarray(centres[columns])
 
-    def _guess(self, body: Sighting, heard: float, usual: complex, time: float) -> _Guess:
+    def _guess(self, body: HeardBody, heard: float, usual: complex, time: float) -> _Guess:
         """Return where to look for a body. `usual` is the shift to expect if it was never seen."""
         motion, model, match = body.motion, self._model, self.matches.get(body.key)
         age = min(time - heard + self._lead, 1.0)

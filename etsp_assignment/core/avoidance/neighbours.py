@@ -13,7 +13,7 @@ from etsp_assignment.core.avoidance.barrier import (
     tries,
 )
 from etsp_assignment.core.avoidance.obstacles import Obstacle
-from etsp_assignment.core.avoidance.signals import NO_TARGET, Sighting
+from etsp_assignment.core.avoidance.signals import NO_TARGET, HeardBody
 from etsp_assignment.core.beacon import Beacon
 from etsp_assignment.core.numbering import Numbering
 from etsp_assignment.core.settings import Settings
@@ -24,8 +24,8 @@ MEMORY = 15.0  # s for which a body that fell silent well inside radio range is 
 COASTING = 0.6  # s that such a body may have driven on until its watchdog stopped it
 
 
-Key = int  # of a `Sighting`
-Heard = Mapping[Key, tuple[Sighting, float]]  # each body's latest beacon, and when it arrived
+Key = int  # of a `HeardBody`
+Heard = Mapping[Key, tuple[HeardBody, float]]  # each body's latest beacon, and when it arrived
 
 
 class Match(NamedTuple):
@@ -53,8 +53,8 @@ class Neighbours:
         self._patience = max(1.0, missed * settings.period + settings.delay)
         self._here = 0j
         # Each with when it was heard.
-        self._live: dict[Key, tuple[Sighting, float]] = {}
-        self._silent: dict[Key, tuple[Sighting, float]] = {}
+        self._live: dict[Key, tuple[HeardBody, float]] = {}
+        self._silent: dict[Key, tuple[HeardBody, float]] = {}
 
     def __len__(self) -> int:
         return len(self._live) + len(self._silent)
@@ -77,7 +77,7 @@ class Neighbours:
         """Keep the newest beacon of each body. A repeated one does not count as fresh."""
         live, silent, here = self._live, self._silent, self._here
         for beacon in beacons:
-            body = beacon.body or Sighting.of(beacon)
+            body = beacon.body or HeardBody.of(beacon)
             known = live.get(key := body.key) or silent.get(key)
             ahead = body.seq - known[0].seq if known else 1
             if (ahead == 1 or 0 < ahead % 2**32 < 2**31) and body.radius:
@@ -142,7 +142,7 @@ class Neighbours:
                     found.append(disc._replace(uncertainty=uncertainty))
         return found
 
-    def _discs(self, body: Sighting) -> list[Obstacle]:
+    def _discs(self, body: HeardBody) -> list[Obstacle]:
         """Return where a body was at its last beacon, by the lidar if that has seen it."""
         offset, contact = body.place - self._here, self._contact + body.radius
         told = Obstacle(offset, contact, 0.0)
@@ -155,7 +155,7 @@ class Neighbours:
         return [seen] if match.alike else [seen, told]  # another model may be below the lidar
 
     def _obstacle(
-        self, body: Sighting, at: complex, contact: float, doubt: float, drift: float, age: float
+        self, body: HeardBody, at: complex, contact: float, doubt: float, drift: float, age: float
     ) -> Obstacle:
         if body.speed > self._fastest:  # it belongs to another fleet, whose limit is unknown
             drift = max_deviation(math.inf, age)
@@ -172,7 +172,7 @@ class Neighbours:
             if key in self._live or now - heard > MEMORY + self._patience or self._replaced(body):
                 del self._silent[key]
 
-    def _audible(self, silent: Sighting) -> bool:
+    def _audible(self, silent: HeardBody) -> bool:
         """Return whether it should still be in range, whether it stopped or drove on."""
         offset, age = silent.place - self._here, self._patience + self._staleness
         farthest = max(abs(offset), abs(offset + silent.velocity * age))
@@ -181,7 +181,7 @@ class Neighbours:
             self._settings.r - max_deviation(self._settings.v, age), 15 * self._contact
         )
 
-    def _replaced(self, silent: Sighting) -> bool:
+    def _replaced(self, silent: HeardBody) -> bool:
         """Return whether a live body stands in its place, as after a restart."""
         room = silent.radius + silent.speed * COASTING
         return any(

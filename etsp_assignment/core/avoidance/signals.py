@@ -16,7 +16,7 @@ _COURSES = [cmath.rect(1, math.tau * step / 256) for step in range(256)]
 _LONGEST = 32.0  # m, the most that a signed 16-bit count of mm holds
 
 
-class Sighting:
+class HeardBody:
     """A beacon as avoidance reads it, in m and m/s. All who hear the beacon share it."""
 
     def __init__(self, beacon: Beacon) -> None:
@@ -33,9 +33,9 @@ class Sighting:
             _, self.target, _, _, self.bid = claim
 
     @staticmethod
-    def of(beacon: Beacon) -> "Sighting":
+    def of(beacon: Beacon) -> "HeardBody":
         """Read a beacon, and leave the result on it."""
-        beacon.body = body = Sighting(beacon)
+        beacon.body = body = HeardBody(beacon)
         return body
 
 

@@ -29,7 +29,7 @@ def entry_bytes(dim: int) -> int:
     return 1 + (BITS * dim + 7) // 8
 
 
-class Site(NamedTuple):
+class Workspace(NamedTuple):
     """What a plan depends on, beside the roster."""
 
     ring: Numbering
@@ -41,12 +41,18 @@ class InitialAssignment:
     """The roster of starts that one robot has heard of, and its own part in their plan."""
 
     def __init__(
-        self, uid: int, site: Site, start: Point, room: int, timing: Timing, limit: int = MAX_ROSTER
+        self,
+        uid: int,
+        workspace: Workspace,
+        start: Point,
+        room: int,
+        timing: Timing,
+        limit: int = MAX_ROSTER,
     ) -> None:
         """`room` is for entries, in bytes a beacon. The roster holds at most `limit`."""
         self.quiet = 0  # rounds since the last news
-        self._site, self._timing, self._limit = site, timing, limit
-        self._own = _encode(uid, start, *_frame(site))
+        self._workspace, self._timing, self._limit = workspace, timing, limit
+        self._own = _encode(uid, start, *_frame(workspace))
         self._batch = room // len(self._own)
         self._roster = {self._own}
         self._queue = deque(self._roster)  # those that were sent least lately come first
@@ -123,20 +129,20 @@ class InitialAssignment:
     def plan(self) -> int | None:
         """Return this robot's target, or None if the others cover them all."""
         self._planned = len(self._roster)
-        return _solve(self._site, frozenset(self._roster)).get(self._own)
+        return _solve(self._workspace, frozenset(self._roster)).get(self._own)
 
     def widest_gap(self) -> float:
         """Return how far, in m, the remotest target is from all the robots in the roster."""
         if self._gap is None:
-            self._gap = _widest_gap(self._site, frozenset(self._roster))
+            self._gap = _widest_gap(self._workspace, frozenset(self._roster))
         return self._gap
 
 
 @functools.lru_cache(maxsize=4)
-def _frame(site: Site) -> tuple[Points, float]:
+def _frame(workspace: Workspace) -> tuple[Points, float]:
     """Return the middle of the targets, and the length within which starts are most precise."""
-    low, high = site.ring.array.min(axis=0), site.ring.array.max(axis=0)
-    return (low + high) / 2, max(float((high - low).max()), site.r)
+    low, high = workspace.ring.array.min(axis=0), workspace.ring.array.max(axis=0)
+    return (low + high) / 2, max(float((high - low).max()), workspace.r)
 
 
 def _encode(uid: int, start: Point, middle: Points, scale: float) -> bytes:
@@ -155,20 +161,20 @@ def _decode(entries: list[bytes], dim: int) -> Points:
     return np.asarray(squeezed / np.maximum(1 - np.abs(squeezed), 0.5 / _HALF))
 
 
-def _squares(site: Site, entries: list[bytes]) -> Points:
+def _squares(workspace: Workspace, entries: list[bytes]) -> Points:
     """Return the squared distance from each start to each target, in units of the frame's scale."""
-    middle, scale = _frame(site)
-    starts, targets = _decode(entries, len(middle)), (site.ring.array - middle) / scale
-    return site.space.squares(starts, targets, middle, scale)
+    middle, scale = _frame(workspace)
+    starts, targets = _decode(entries, len(middle)), (workspace.ring.array - middle) / scale
+    return workspace.space.squares(starts, targets, middle, scale)
 
 
 @functools.lru_cache(maxsize=16)  # robots that share a process mostly share a roster too
-def _solve(site: Site, roster: frozenset[bytes]) -> dict[bytes, int]:
+def _solve(workspace: Workspace, roster: frozenset[bytes]) -> dict[bytes, int]:
     entries = sorted(roster)
-    robots, chosen = linear_sum_assignment(_squares(site, entries) ** (POWER / 2))
+    robots, chosen = linear_sum_assignment(_squares(workspace, entries) ** (POWER / 2))
     return {entries[k]: target for k, target in zip(robots.tolist(), chosen.tolist(), strict=True)}
 
 
 @functools.lru_cache(maxsize=16)
-def _widest_gap(site: Site, roster: frozenset[bytes]) -> float:
-    return float(_squares(site, list(roster)).min(axis=0).max() ** 0.5 * _frame(site)[1])
+def _widest_gap(workspace: Workspace, roster: frozenset[bytes]) -> float:
+    return float(_squares(workspace, list(roster)).min(axis=0).max() ** 0.5 * _frame(workspace)[1])

@@ -14,7 +14,7 @@ from etsp_assignment.core.strategies.swift.inbox import Claimant, Inbox
 from etsp_assignment.core.strategies.swift.initial_assignment import (
     MAX_ROSTER,
     InitialAssignment,
-    Site,
+    Workspace,
 )
 from etsp_assignment.core.strategies.swift.swap import Swaps
 from etsp_assignment.core.strategies.swift.timing import Timing
@@ -109,9 +109,9 @@ class Swift(Etsp):
             self._initial.hear(self._inbox.sort(beacons, self._table, self._anchored)[1])
 
     def _new_assignment(self, start: Point) -> InitialAssignment:
-        site = Site(self.targets, self.space, self.settings.r)
+        workspace = Workspace(self.targets, self.space, self.settings.r)
         return InitialAssignment(
-            self.uid, site, start, self._room - 1, self._timing, self.roster_limit
+            self.uid, workspace, start, self._room - 1, self._timing, self.roster_limit
         )
 
     @property
