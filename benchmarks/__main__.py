@@ -14,7 +14,8 @@ BENCHMARKS = {
     "over-ros": "python3 -m benchmarks.over_ros",
     "explorer": f"""{EXPLORE} --strategies paper etsp
         {EXPLORE} --strategies swift --robots 2
-        {EXPLORE} --strategies swift --robots 3 --quiet 0""",
+        {EXPLORE} --strategies swift --robots 3 --targets 2 3 --quiet 0
+        {EXPLORE} --strategies swift --robots 3 --targets 2 3 --quiet 0 --delays 0 --restarts 0""",
     "crowd-step": "python3 -m benchmarks.crowd_step",
     "speed": "python3 -m benchmarks.speed",
     "tour": "python3 -m benchmarks.tour $TSPLIB",

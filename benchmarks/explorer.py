@@ -244,7 +244,7 @@ def main() -> None:
     parser.add_argument("--delays", nargs="+", type=int, default=[0, 1], help="in rounds")
     parser.add_argument("--restarts", type=int, default=1)
     parser.add_argument("--gap", type=int, default=0, help="m more between the targets")
-    parser.add_argument("--states", type=int, default=200_000, help="the most for each row")
+    parser.add_argument("--states", type=int, default=60_000, help="the most for each row")
     parser.add_argument(
         "--quiet", type=int, default=initial_assignment.QUIET, help="shortens swift's first phase"
     )
