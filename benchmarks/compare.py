@@ -46,7 +46,8 @@ def plot_range(lookup: Lookup, path: Path) -> None:
     """Draw time and distance against the radio's range."""
     figure = output.new_figure(9, 3.9)
     for axes, figure_of in zip(figure.subplots(1, 2), ("makespan", "distance"), strict=True):
-        for strategy, colour, marker in zip(STRATEGIES, output.COLOURS, "os^Dv*", strict=True):
+        styles = zip(STRATEGIES, output.COLOURS, output.MARKERS, strict=True)
+        for strategy, colour, marker in styles:
             runs = [lookup(Case("field", strategy, (("r", r),))) for r in RANGES]
             if all(runs):
                 medians = [stats.median(getattr(run, figure_of) for run in at) for at in runs]

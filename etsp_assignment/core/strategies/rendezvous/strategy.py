@@ -68,7 +68,7 @@ class Rendezvous(Swift):
         """Add the phase to a roster. One that has given up waiting says so by passing on none."""
         if not (initial := self._initial):
             return super().extra()
-        idle = not self.undecided and (initial.over or (self.waiting and len(initial) == 1))
+        idle = not self.undecided and self._silent(initial)
         entries = [] if idle or self._gave_up else initial.entries(insist=self._anchored)
         decided = self._phase in (Phase.LEAVING, Phase.SWIFT)
         return payloads.write_roster(entries, self.waiting, self._anchored, decided)

@@ -81,9 +81,8 @@ class Swift(Etsp):
     def extra(self) -> bytes:
         """Pass on the roster, or else a page of the claim table and any step of a swap."""
         if initial := self._initial:
-            # A robot may wait for hours, and its entries would be stale by the next start.
-            silent = initial.over or (self.waiting and len(initial) == 1)
-            return payloads.write_roster([] if silent else initial.entries(), self.waiting)
+            entries = [] if self._silent(initial) else initial.entries()
+            return payloads.write_roster(entries, self.waiting)
         swap, page = self._swaps.say(self._willing), self._table.page(not self._arrived)
         payload = payloads.write(*swap, *page)
         return payload[: self._room]  # an offer on top of a handover cuts the page short
@@ -107,6 +106,10 @@ class Swift(Etsp):
         """Keep up with the initial assignment, so as to have a part in the others' plan."""
         if self._initial:
             self._initial.hear(self._inbox.sort(beacons, self._table, self._anchored)[1])
+
+    def _silent(self, initial: InitialAssignment) -> bool:
+        # A robot may wait for hours, and its entries would be stale by the next start.
+        return initial.over or (self.waiting and len(initial) == 1)
 
     def _new_assignment(self, start: Point) -> InitialAssignment:
         workspace = Workspace(self.targets, self.space, self.settings.r)
