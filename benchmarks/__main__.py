@@ -20,6 +20,8 @@ BENCHMARKS = {
     "speed": "python3 -m benchmarks.speed",
     "tour": "python3 -m benchmarks.tour $TSPLIB",
     "faults": "python3 -m benchmarks.faults",
+    "missions": "python3 -m benchmarks.missions",
+    "sensing": "python3 -m benchmarks.sensing",
     "contacts": "python3 -m benchmarks.contacts --processes $(nproc)",
     "contacts-swift": "python3 -m benchmarks.contacts --processes $(nproc) --strategy swift",
     "poses": "python3 -m benchmarks.poses --processes $(nproc)",

@@ -15,6 +15,9 @@ targets: auto
 # gap within a formation, in m
 spacing: auto
 
+# for each robot, the rows of targets that it knows: a list or a file; auto: all
+known: auto
+
 # how robots divide the targets: etsp, swift, rendezvous, paper, auction, cbaa, or your own, such as file.py:Class
 strategy: etsp
 
@@ -71,6 +74,12 @@ fleet_radius: auto
 
 # how many robots `rendezvous` waits for; auto: one a target
 fleet_size: auto
+
+# how far a robot sees targets; auto: it is told them, in m
+sense: auto
+
+# the ground to search, as two corners such as [[0, 0], [5, 4]]; auto: the map
+area: auto
 
 # a fleet file: each robot's uid, namespace, model and start
 fleet: auto

@@ -21,6 +21,12 @@ side: auto
 # dimension of a random scenario; auto: 2
 dim: auto
 
+# for each robot, the rows of targets that it knows: a list or a file; auto: all
+known: auto
+
+# new missions, such as [{time: 30, targets: grid}]: a list or a file; auto: none
+changes: auto
+
 # how robots divide the targets: etsp, swift, rendezvous, paper, auction, cbaa, or your own, such as file.py:Class
 strategy: etsp
 
@@ -84,6 +90,12 @@ fleet_radius: auto
 # how many robots `rendezvous` waits for; auto: one a target
 fleet_size: auto
 
+# how far a robot sees targets; auto: it is told them, in m
+sense: auto
+
+# the ground to search, as two corners such as [[0, 0], [5, 4]]; auto: the map
+area: auto
+
 # seeds the scenario and the radio
 seed: 0
 
@@ -101,6 +113,9 @@ heading_error: 0.0
 
 # deviation on each axis of simulated AMCL fixes; 0: no fixes, in m
 pose_noise: 0.0
+
+# deviation on each axis of a simulated sighting, in m
+sense_noise: 0.0
 
 # the simulated floor, where it differs from `map`
 actual_map: auto

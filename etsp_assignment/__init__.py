@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 # Each name is imported on first use, since every node imports this file and needs few of them.
 _MODULES = {
     "EtspError": "core.errors",
+    "Fleet": "ros.console.client",
     "Message": "core.strategy",
     "Mission": "core.mission",
     "Result": "result",
@@ -17,6 +18,7 @@ _MODULES = {
     "simulate": "api",
     "tour": "core.tour",
 }
+# `Fleet` needs ROS, so `import *` leaves it out.
 __all__ = [
     "EtspError",
     "Message",
@@ -41,13 +43,16 @@ if TYPE_CHECKING:
     from etsp_assignment.core.strategy import Message, Strategy
     from etsp_assignment.core.tour import tour
     from etsp_assignment.result import Result
+    from etsp_assignment.ros.console.client import Fleet as Fleet
     from etsp_assignment.version import __version__
 else:
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name == "Fleet":
+            return import_module(f"{__name__}.extras").require_ros(_MODULES[name], name).Fleet
         return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_MODULES})
+        return sorted({*globals(), *__all__})

@@ -1,6 +1,8 @@
 """`simulate`, and the path from arguments to a result that it shares with `etsp simulate`."""
 
+import json
 import os
+import reprlib
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,12 +18,12 @@ from etsp_assignment.files import Member, read_fleet
 from etsp_assignment.files.fleet import as_fleet
 from etsp_assignment.files.maps import map_files
 from etsp_assignment.files.model import locate_model
-from etsp_assignment.files.source import remarks
+from etsp_assignment.files.source import is_inline, remarks
 from etsp_assignment.files.writing import check_output
 from etsp_assignment.loader import make_space, pinned, read_strategy_file
 from etsp_assignment.result import Result
 from etsp_assignment.sim.formations import is_formation
-from etsp_assignment.sim.layout import Layout, load_scenario
+from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
 from etsp_assignment.sim.run import Observer, check_lock_step, run
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.sim.trial import Trial
@@ -72,6 +74,11 @@ def simulate(
     fleet_size: int | None = Settings.fleet_size,
     actual_loss: float | None = Trial.actual_loss,
     actual_delay: float | None = Trial.actual_delay,
+    changes: Sequence[Mapping[str, Any]] | File | None = None,
+    known: Sequence[Iterable[int]] | File | None = None,
+    sense: float | None = Settings.sense,
+    area: ArrayLike | None = None,
+    sense_noise: float = Trial.sense_noise,
 ) -> Result:
     """Run a fleet in lock step: each round all send, all receive, all decide and all move.
 
@@ -126,6 +133,12 @@ def simulate(
         actual_loss: The simulated radio's loss, where it differs from the `loss` that robots
             are told.
         actual_delay: Likewise its delay, in s.
+        changes: New missions, such as [{"time": 30, "targets": "grid", "told": [1]}]. The uids in
+            "told", by default all, get it at "time" s. The result is for the last one.
+        known: For each robot, the rows of `targets` that it knows at first. None is all.
+        sense: How far a robot sees targets, in m. It then knows none at first, but for `known`.
+        area: Two corners of the ground to search. None is the map.
+        sense_noise: The deviation of a sighting on each axis, in m.
 
     Raises:
         EtspError: An argument is bad. The message names it.
@@ -151,6 +164,7 @@ class Simulation:
         """Take any of the arguments of `simulate`, as values or as text, and warn of the unwise."""
         values = dict(arguments)
         arrays, fleet = _take_arrays(values), values.get("fleet")
+        values |= {name: _as_json(values.get(name), name) for name in ("changes", "known", "area")}
         if values.get("robot") is None:
             values.pop("robot", None)
         layout, settings, trial = Layout.pick(values), Settings.pick(values), Trial.pick(values)
@@ -164,7 +178,8 @@ class Simulation:
             members = () if fleet is None else _members(fleet, robot)
             scenario, settings = load_scenario(layout, settings, trial.seed, members, arrays)
             check_lock_step(settings, trial)
-            trial.check(scenario.models)
+            trial.check(scenario.models, settings)
+        inputs += [layout.known, layout.changes, *files_in_changes(layout.changes)]
         inputs += {member.robot for member in members}
         if isinstance(fleet, str | os.PathLike):
             inputs.append(os.fspath(fleet))
@@ -195,7 +210,7 @@ class Simulation:
         speed, space = scenario.top_speed(self.settings), make_space(self.settings)
         return Result(
             **vars(score),
-            scenario=scenario,
+            scenario=scenario.final,
             speed=speed,
             space=space,
             maps=self.maps,
@@ -215,6 +230,27 @@ def _take_arrays(values: dict[str, Any]) -> dict[str, Points]:
     return arrays
 
 
+def _as_json(value: Any, name: str) -> Any:
+    """Spell lists and arrays as a flag would. Text and the names of files stay as they are."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, os.PathLike):
+            return os.path.abspath(os.path.expanduser(item))  # noqa: PTH100, PTH111
+        if isinstance(item, Mapping):
+            return dict(item)
+        return item.tolist() if hasattr(item, "tolist") else list(item)
+
+    if isinstance(value, str | os.PathLike | None):
+        return value
+    try:
+        text = json.dumps(value, default=plain)
+    except (TypeError, ValueError, RecursionError):
+        text = ""
+    if not is_inline(text):
+        raise EtspError(f"{name} must be a list, not {reprlib.repr(value)}")
+    return text
+
+
 def _members(fleet: object, robot: str | None) -> tuple[Member, ...]:
     members = read_fleet(fleet) if isinstance(fleet, str | os.PathLike) else as_fleet(fleet)
     if robot is not None and {member.robot for member in members} != {locate_model(robot, Path())}:
@@ -226,7 +262,7 @@ def _unused(layout: Layout, given: set[str]) -> list[str]:
     """Return a warning for each size that shapes nothing. `given` are roles set in other ways."""
     named = {role: text for role in ("targets", "starts") if (text := getattr(layout, role))}
     found = []
-    if layout.spacing and not any(map(is_formation, named.values())):
+    if layout.spacing and not (layout.changes or any(map(is_formation, named.values()))):
         found.append("spacing is not used: neither the targets nor the starts are a formation")
     if layout.side and len(given | named.keys()) == 2:
         found.append("side is not used: neither the targets nor the starts are random")

@@ -16,3 +16,14 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the {extra} extra ({cause}): "
             f'run pip install ".[{extra}]" in the checkout'
         ) from None
+
+
+def require_ros(module: str, purpose: str) -> ModuleType:
+    """Import a module of this package that needs ROS, or say how to get that."""
+    try:
+        return import_module(f"etsp_assignment.{module}")
+    except ImportError as error:
+        raise EtspError(
+            f"{purpose} needs ROS 2 and the built package ({error}): "
+            "source the workspace, or put `tools/env` before it"
+        ) from None

@@ -59,9 +59,15 @@ def make_task(
     *,
     ordered: bool = False,
     names: Sequence[str] | None = None,
+    headings: Sequence[float | None] | None = None,
 ) -> Task:
-    """Return the fleet's task. `ordered` and `names` are what the targets' file says."""
-    mission = Mission.of(targets, names, ordered=ordered or settings.ordered)
+    """Return the fleet's task. The keywords are what the targets' file says."""
+    mission = Mission.of(targets, names, headings, ordered=ordered or settings.ordered)
+    return task_for(mission, settings)
+
+
+def task_for(mission: Mission, settings: Settings) -> Task:
+    """Return the task of a robot that is launched with `mission`."""
     return Task(mission, make_space(settings), find_strategy(settings.strategy), settings)
 
 

@@ -1,4 +1,4 @@
-"""Fuzz what reads from the air, with atheris: `fuzz.py wire|framing [libFuzzer's flags]`."""
+"""Fuzz what reads from the air, with atheris: `fuzz.py wire|framing|pages [libFuzzer's flags]`."""
 
 import sys
 from pathlib import Path
@@ -6,8 +6,12 @@ from pathlib import Path
 import atheris
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))  # so that it needs no install
-with atheris.instrument_imports(include=["etsp_assignment.core.wire", "etsp_assignment.radio"]):
+READERS = ("core.wire", "core.learning", "radio")
+with atheris.instrument_imports(include=[f"etsp_assignment.{name}" for name in READERS]):
     from etsp_assignment.core import wire
+    from etsp_assignment.core.learning import pages
+    from etsp_assignment.core.learning.replica import Replica
+    from etsp_assignment.core.mission import Mission
     from etsp_assignment.radio import framing
 
 KEY = bytes(range(32))
@@ -41,8 +45,26 @@ def fuzz_framing(data):
     assert found == framing.Deframer().feed(stream)
 
 
+def fuzz_pages(data):
+    """Any series of pages is refused, or leaves a copy of the mission that can be sent on."""
+    dim, first = 1 + sum(data[:1]) % 3, Mission.of([[0] * (1 + sum(data[:1]) % 3)])
+    for copy in (Replica(first, 29), Replica(first.subset([]), 197)):
+        for extra in data[1:].split(b"\xff\xfe"):
+            try:
+                page = pages.read(extra, dim)
+                copy.take(page)
+            except ValueError:
+                continue
+            assert pages.write(page) == extra
+            if edition := copy.next:
+                mission = pages.mission_of(edition.stamp, edition.records.values(), dim)
+                assert len(mission) == edition.stamp.size <= pages.MAX_TARGETS
+                copy.accept()
+                assert pages.read(pages.write(copy.page()), dim).stamp == edition.stamp
+
+
 if __name__ == "__main__":
-    targets = {"wire": fuzz_wire, "framing": fuzz_framing}
+    targets = {"wire": fuzz_wire, "framing": fuzz_framing, "pages": fuzz_pages}
     if len(sys.argv) < 2 or sys.argv[1] not in targets:
         sys.exit(__doc__)
     target = targets[sys.argv.pop(1)]

@@ -70,7 +70,7 @@ requirements() {
 build_package() {
     local python inputs files
     python=$(command -v python3)
-    inputs=$(echo "$root $python" && cksum CMakeLists.txt package.xml tools/*.in msg/*.msg)
+    inputs=$(echo "$root $python" && cksum CMakeLists.txt package.xml tools/*.in msg/*.msg srv/*.srv)
     files=$(find etsp_assignment config launch resource -name __pycache__ -prune -o \
         ! -type d ! -name '.*' -print | LC_ALL=C sort)
     if stamped "$tree/stamp" "$inputs"; then

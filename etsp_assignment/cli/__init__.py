@@ -19,6 +19,7 @@ COMMANDS = {
     "reproduce": "rerun the paper's experiments, with plots",
     "check": "check a fleet of real robots before it moves",
     "start": "let the fleet, or one robot, move",
+    "send": "give a running fleet new targets",
     "stop": "stop the fleet, or one robot",
 }
 EXAMPLES = """examples:

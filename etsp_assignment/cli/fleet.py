@@ -2,13 +2,13 @@
 
 import argparse
 from dataclasses import dataclass
-from importlib import import_module
 from types import ModuleType
 
 from etsp_assignment.cli.flags import add_flags
 from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.options import Options, option, options_of
+from etsp_assignment.extras import require_ros
 from etsp_assignment.files import Member, read_fleet
 
 
@@ -23,13 +23,7 @@ class Addressee(Options):
 
 def console_module(name: str) -> ModuleType:
     """Import a part of the console, which needs ROS."""
-    try:
-        return import_module(f"etsp_assignment.ros.console.{name}")
-    except ImportError as error:
-        raise EtspError(
-            f"this command needs ROS 2 and the built package ({error}): "
-            "source the workspace, or put `tools/env` before it"
-        ) from None
+    return require_ros(f"ros.console.{name}", "this command")
 
 
 def read_members(fleet: str | None, uid: int | None) -> tuple[Member, ...]:

@@ -11,7 +11,9 @@ from etsp_assignment.core.points import Point
 from etsp_assignment.core.strategies.claim import Claim
 
 MAX_UID = 2**24 - 1
+STATION = 0  # the uid in the beacons of the operator's computer, which has no body and no place
 FRAME_OVERHEAD = 56  # bytes: the most that a frame takes, its tag included, beside `extra`
+CLAIM_SIZE = 13  # bytes of those that a frame with no claim does without
 _FLOAT32 = struct.Struct("<f")
 _POSITION = struct.Struct("<3f")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from etsp_assignment.core.avoidance import barrier
 from etsp_assignment.core.errors import EtspError
-from etsp_assignment.core.mission import Mission
+from etsp_assignment.core.mission import Mission, require_distinct
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.points import Point, Points
 from etsp_assignment.core.settings import Settings
@@ -26,6 +26,20 @@ _ROUNDING = 1e-9  # m, so that a spacing typed as the limit itself passes
 def least_spacing(model: Model, pose_error: float = 0.0) -> float:
     """Return how close, in m, two targets may be for this model, on a radio of little delay."""
     return 2 * (model.radius + pose_error) + TARGET_GAP
+
+
+def check_mission(
+    mission: Mission, space: Space, model: Model | None, settings: Settings, start: Point | None
+) -> None:
+    """Refuse a whole mission that this robot cannot take part in, from `start` if that is known."""
+    require_distinct(mission.points)
+    if model:
+        check_targets(mission.points, model, settings)
+    check_map(mission, space, settings)
+    if space.grid and start is not None:
+        regions = cast("MapSpace", space).regions(np.array([start, mission.points[0]]))
+        if regions[0] != regions[1]:
+            raise EtspError("the map has no way from this robot to the targets")
 
 
 def check_targets(targets: Points, model: Model, settings: Settings) -> None:
@@ -71,14 +85,15 @@ def check_map(
 
     Each of `starts` is a robot's name, its position and its radius in m.
     """
-    if space.grid is None:
+    if space.grid is None or not len(mission):
         return
     from etsp_assignment.core.floor.access import Spot, check_access  # which loads scipy
 
-    require_flat(len(next(iter(mission)).position), "targets")
+    require_flat(mission.dim, "targets")
     radius = cast("MapSpace", space).radius
     targets = tuple(
-        Spot(f"target {repr(t.name) if t.name else t.id + 1}", t.position, radius) for t in mission
+        Spot(f"target {repr(target.name) if target.name else row}", target.position, radius)
+        for row, target in enumerate(mission, start=1)
     )
     robots = tuple(Spot(f"the start of robot {name}", at, size) for name, at, size in starts)
     check_access(space, targets, robots, settings.pose_error, bool(radius and settings.avoid))
@@ -131,7 +146,7 @@ def _blame(late: bool, settings: Settings) -> str:
 
 
 def _check_points(points: Points, name: str, model: Model, gap: float, cause: str) -> None:
-    if (largest := float(np.abs(points).max())) > MAX_COORDINATE:
+    if (largest := float(np.abs(points).max(initial=0))) > MAX_COORDINATE:
         raise EtspError(
             f"the {name} have a coordinate of {largest:g} m, but a beacon holds a position to the "
             f"millimetre only within {MAX_COORDINATE:g} m: move the origin nearer"

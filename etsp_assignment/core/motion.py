@@ -8,6 +8,7 @@ from etsp_assignment.core.points import Point
 
 TICK = 0.1  # s, the longest time between two commands to a body
 TOLERANCE = 0.05  # m, how near to its target a body has arrived
+HEADING_TOLERANCE = math.radians(5)  # how near to its target's heading it then turns
 
 
 class Pose(NamedTuple):

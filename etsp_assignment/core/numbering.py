@@ -1,6 +1,7 @@
 """How beacons and recordings refer to targets: by an index from 0, which all robots agree on."""
 
 import hashlib
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -20,11 +21,22 @@ class Numbering:
         self.ids = tuple(ids)  # by index, as are `points` and the rows of `array`
         self.index = {target_id: index for index, target_id in enumerate(self.ids)}
         self.points = tuple(mission[target_id].position for target_id in self.ids)
-        self.array: Points = np.array(self.points)
+        self.array: Points = np.array(self.points, float).reshape(-1, mission.dim)
         header = np.array([team, self.array.shape[1]], dtype="<u4").tobytes()
-        digest = hashlib.sha256(header + self.array.astype("<f8").tobytes() + space).digest()
+        places = self.array.astype("<f8").tobytes()
+        digest = hashlib.sha256(header + places + space + self._edition()).digest()
         # 32 bits, equal exactly where robots may trust each other's indices.
         self.fingerprint = int.from_bytes(digest[:4], "little")
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def _edition(self) -> bytes:
+        """Return what else robots must agree on, unless all were launched with this mission."""
+        mission = self.mission
+        if mission.plain:
+            return b""
+        headings = [mission[target_id].heading for target_id in self.ids]
+        kind = (mission.revision, mission.ordered, mission.partial, mission.overlaps)
+        angles = [math.inf if heading is None else heading for heading in headings]
+        return np.array([*kind, *self.ids], "<u4").tobytes() + np.array(angles, "<f4").tobytes()

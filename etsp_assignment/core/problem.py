@@ -19,6 +19,8 @@ class Cause(enum.IntEnum):
     MEMORY = 10
     STRATEGY = 11  # a user's own raised, or returned what it must not
     LOST = 12  # its scans have stopped fitting the map
+    MISSION = 13  # it has refused a new one, or could not search everywhere
+    DETECTOR = 14
 
 
 LASTING = (Cause.MOTION, Cause.STRATEGY, Cause.LOST)  # as faults, these wait for the operator

@@ -1,16 +1,18 @@
 """One robot's brain, the same in the lock-step simulator, in Gazebo and on hardware."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from etsp_assignment.core.beacon import Beacon, State, wire_position
+from etsp_assignment.core.learning.learner import Learner
+from etsp_assignment.core.learning.replica import Edition
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import STOP, Command, Pose
 from etsp_assignment.core.pilots import make_pilot
 from etsp_assignment.core.points import Point
 from etsp_assignment.core.space import OpenSpace
-from etsp_assignment.core.strategies.base import Algorithm
+from etsp_assignment.core.strategies.base import Algorithm, Idle
 from etsp_assignment.core.task import Task
 
 MAX_INBOX = 20_000  # beacons a round, so that a flood cannot grow memory
@@ -39,8 +41,12 @@ class Robot:
         self.located = True  # it has no fault
         self.lost: float | None = None  # it has given up, and its pose may be off by so many m
         self.pilot = make_pilot(uid, task.numbering, task.space, model, task.settings)
+        self.learner = Learner(uid, task, model, self.pilot.tolerance)
         self.strategy: Algorithm | None = None
-        self._targets, self._space = task.numbering, task.space
+        self._targets, self._gossip = task.numbering, self.learner.gossip
+        self._here: Point | None = None  # at its last beacon
+        self._lookout: Point | None = None  # where it searches next
+        self._pause: Point | None = None  # where it stands while a mission is passed on
         self._seq = 0
         self._inbox: list[Beacon] = []
         self._reached: int | None = None  # an index
@@ -65,7 +71,14 @@ class Robot:
         """Where it wants to be. With no goal it keeps out of the way."""
         if not (strategy := self.strategy):
             return None
-        return strategy.waypoint if strategy.curr is None else self._targets.points[strategy.curr]
+        if strategy.curr is None:
+            return strategy.waypoint or self._lookout
+        return self._targets.points[strategy.curr]
+
+    @property
+    def heading(self) -> float | None:
+        """Which way to face on its target, in rad, if that matters."""
+        return None if (target := self.target) is None else self.task.mission[target].heading
 
     @property
     def state(self) -> State:
@@ -73,7 +86,8 @@ class Robot:
         if self.strategy is None:
             return State.SEEKING
         if self.strategy.curr is None:
-            return State.SEEKING if self._under_way or self.strategy.undecided else State.SURPLUS
+            busy = self._under_way or self.strategy.undecided or self.strategy.searching
+            return State.SEEKING if busy else State.SURPLUS
         return State.HOLDING if self.strategy.curr == self._reached else State.SEEKING
 
     def taken(self) -> list[int]:
@@ -83,11 +97,12 @@ class Robot:
     @property
     def steady(self) -> bool:
         """Whether its strategy has no use for silence, or for beacons that it has heard before."""
-        return self.strategy is not None and self.strategy.steady
+        return self.strategy is not None and self.strategy.steady and not self.learner.busy
 
     def beacon(self, pose: Pose) -> Beacon:
         """Return this round's beacon."""
-        position, active = pose.position, self.enabled and self.located
+        self._here = position = pose.position
+        active = self.enabled and self.located
         if self.lost is not None:
             self.strategy = None  # it vouches for no target, and will begin afresh
             self._begun = self._joined = False
@@ -99,14 +114,17 @@ class Robot:
         arrived = target is not None and not self._under_way
         if arrived or self._reached != target:
             self._reached = target if arrived else None
-        claim, extra, motion = None, b"", self.pilot.motion()
+        claim, extra, motion, ring = None, b"", self.pilot.motion(), self._targets.fingerprint
+        page = self._gossip.page() if self._gossip.partners else None
         if strategy:
             strategy.waiting = not active
             # A robot that cannot move must not keep others from a target that it is not on.
             if active or arrived:
                 claim = strategy.claim(position)
-            if active or arrived or strategy.planning:
+            if (active or arrived or strategy.planning) and not page:
                 extra = strategy.extra()
+        if page:  # to the strategies, this round's beacon is lost
+            ring, claim, extra = self._gossip.ring, None, page
         if not active:
             radius = motion.radius and min(motion.radius + round(1000 * (self.lost or 0)), 0xFFFF)
             motion = motion._replace(radius=radius, speed=0, intent_x=0, intent_y=0)
@@ -115,7 +133,7 @@ class Robot:
             self.uid,
             self.boot,
             self._seq,
-            self._targets.fingerprint,
+            ring,
             self.state,
             self.enabled,
             claim,
@@ -129,7 +147,7 @@ class Robot:
         task, uid, refused = self.task, self.uid, []
         bodies = sound = list(beacons)
         for beacon in [b for b in bodies if b.sound_for is not task or b.uid == uid]:
-            if reason := self._objection(beacon):
+            if (reason := self._objection(beacon)) is not None:
                 refused.append((beacon, reason))
             else:
                 beacon.sound_for = task
@@ -138,7 +156,13 @@ class Robot:
             sound = [b for b in bodies if b.sound_for is task and b.uid != uid]
         self._inbox += sound[: MAX_INBOX - len(self._inbox)]
         self.pilot.hear(bodies, now)
-        return [Complaint(beacon.uid, why) for beacon, why in refused if not self._sent(beacon)]
+        if not task.mission.plain:
+            self.learner.hear_own_ring(sound)
+        return [Complaint(b.uid, why) for b, why in refused if why and not self._sent(b)]
+
+    def detect(self, pose: Pose, seen: Mapping[int, Point]) -> None:
+        """Take what its detector reports from `pose`: positions in the mission's frame, by id."""
+        self.learner.see(pose.position, seen, self.target if self._reached is not None else None)
 
     def decide(self) -> None:
         """End the round: choose a target from what was heard since the last one."""
@@ -149,13 +173,43 @@ class Robot:
             self.strategy.decide(heard)
         else:
             self.strategy.wait(heard)
+        if self._gossip.replica.next:
+            self._revise()
+        if self._gossip.partners or self._pause or self.task.mission.partial:
+            self._go_learning()
+
+    def learn(self, edition: Edition) -> None:
+        """Take a mission from the operator or from its memory, unless it has a later one."""
+        self._gossip.replica.offer(edition)
+        self._revise()
+
+    def _revise(self) -> None:
+        """Take up the mission that it has learned, if any. This never starts a stopped robot."""
+        before, holding = self.strategy, self.state is State.HOLDING
+        if not self.learner.revise(self._here):
+            return
+        self.task = task = self.learner.task
+        self._targets, self._inbox, self._invitations = task.numbering, [], []
+        self.strategy = self._lookout = self._reached = None
+        self._begun, self._joined = self._begun and (self.active or task.mission.partial), False
+        if self._begun and before and self._here is not None:
+            self.strategy = self._start(self._here)
+            self.strategy.inherit(before, self._here, holding=holding)
+            self._reached = self.strategy.curr if holding and self._is_at(self.goal) else None
+        self.pilot.target = self.strategy.curr if self.strategy else None
+        self.pilot.renumber(task.numbering)
 
     def command(self, pose: Pose, now: float, dt: float) -> Command:
         """Return how to move for the next `dt` seconds."""
         if self.strategy is None or not (self.enabled and self.located):
             return STOP
-        self.pilot.target, self.pilot.checking = self.strategy.curr, self.strategy.checking
-        return self.pilot.command(pose, self.goal, now, dt)
+        pilot = self.pilot
+        pilot.target, pilot.checking = (
+            None if self._pause else self.strategy.curr,
+            self.strategy.checking,
+        )
+        pilot.heading = None if self._reached is None else self.heading
+        return pilot.command(pose, self._pause or self.goal, now, dt)
 
     def route(self) -> list[Point]:
         """Return the corners of the way that it means to take, and `goal`. It is for observers."""
@@ -169,28 +223,52 @@ class Robot:
         invitations, self._invitations = self._invitations if self.located else [], []
         self.strategy, self._joined = None, bool(invitations)
         if self._begun or self._joined or under is not None:
-            strategy = self.task.algorithm(
-                self.uid, self._targets, self._space, self.task.settings, self.pilot.tolerance
-            )
-            strategy.start(position)
+            self.strategy = self._start(position)
             if invitations:
-                strategy.wait(invitations)
-            self.strategy = strategy
+                self.strategy.wait(invitations)
+
+    def _start(self, position: Point) -> Algorithm:
+        task = self.task
+        algorithm = task.algorithm if len(task.mission) else Idle
+        strategy = algorithm(
+            self.uid, task.numbering, task.space, task.settings, self.pilot.tolerance
+        )
+        strategy.searching = self.learner.searching
+        strategy.start(position)
+        return strategy
+
+    def _go_learning(self) -> None:
+        """Stand while a mission is passed on, and search while the strategy has nowhere to go."""
+        here, strategy = self._here, self.strategy
+        if here is None or strategy is None:
+            return
+        lingering = self._gossip.lingering and self.goal is not None and not self._is_at(self.goal)
+        self._pause = (self._pause or here) if lingering else None
+        strategy.searching = self.learner.searching
+        idle = strategy.curr is None and strategy.waypoint is None
+        blocked = bool(self._lookout and self.pilot.blocked)
+        self._lookout = self.learner.lookout(here, needed=idle, blocked=blocked)
+
+    def _is_at(self, place: Point | None) -> bool:
+        here = self._here
+        return bool(here and place and math.dist(here, place) <= self.pilot.tolerance)
 
     def _target_at(self, position: Point) -> int | None:
+        if not len(self._targets):
+            return None
         nearest = OpenSpace().nearest(position, self._targets.array)
-        on_it = math.dist(position, self._targets.points[nearest]) <= self.pilot.tolerance
-        return self._targets.ids[nearest] if on_it else None
+        return self._targets.ids[nearest] if self._is_at(self._targets.points[nearest]) else None
 
     def _sent(self, beacon: Beacon) -> bool:
         return beacon.uid == self.uid and beacon.boot == self.boot
 
     def _objection(self, beacon: Beacon) -> str | None:
+        """Return why the strategy must not hear a beacon: "" if there is nothing wrong with it."""
         targets = self._targets
         if not math.isfinite(sum(beacon.position)):
             return "sent a position that is not finite"
         if beacon.ring != targets.fingerprint:
-            return f"is on another mission: ring {beacon.ring:08x}, not {targets.fingerprint:08x}"
+            return "" if self._sent(beacon) else self.learner.hear_other_ring(beacon) or ""
         if beacon.uid == self.uid:
             return "has the same uid as this robot"
         if beacon.claim and (flaw := beacon.claim.flaw(len(targets.points))):

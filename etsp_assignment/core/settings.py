@@ -1,10 +1,12 @@
 """The settings that shape what a robot does."""
 
+import json
 from dataclasses import dataclass
 
 from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.options import Options, option
+from etsp_assignment.core.points import as_points
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,21 @@ class Settings(Options):
     fleet_size: int | None = option(
         None, "how many robots `rendezvous` waits for; auto: one a target", least=1, most=MAX_UID
     )
+    sense: float | None = option(
+        None, "how far a robot sees targets; auto: it is told them", unit="m", above=0, most=1e30
+    )
+    area: str | None = option(
+        None, "the ground to search, as two corners such as [[0, 0], [5, 4]]; auto: the map"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.area:
+            if not self.sense:
+                raise EtspError("area is where robots search for targets, so give sense too")
+            object.__setattr__(self, "area", _two_corners(self.area))
+        elif self.sense and not self.map:
+            raise EtspError("sense needs ground to search: give area, such as [[0, 0], [5, 4]]")
         if self.pose == "scan":
             if not self.map:
                 raise EtspError("pose 'scan' matches the lidar to a map, so give map too")
@@ -87,3 +101,14 @@ class Settings(Options):
         if self.strategy == "paper" and (self.loss or self.delay):
             found.append("strategy 'paper' can leave a target empty on a radio with loss or delay")
         return found
+
+
+def _two_corners(text: str) -> str:
+    """Return an area in plain JSON."""
+    try:
+        corners = as_points(json.loads(text), "area")
+    except (ValueError, RecursionError):
+        corners = None
+    if corners is None or len(corners) != 2:
+        raise EtspError(f"area must be two corners, such as [[0, 0], [5, 4]], not {text!r}")
+    return json.dumps(corners.tolist())

@@ -40,6 +40,10 @@ class Space(ABC):
     def tour(self, points: ArrayLike) -> list[int]:
         """Return the rows in the order of a short closed tour, the same on every robot."""
 
+    def nearest_reachable(self, start: Point, places: Points) -> Points:
+        """Return for each of `places` the nearest that a robot at `start` can get to."""
+        return places
+
     def nearest(self, start: Point, ends: Points) -> int:
         """Return the row of the nearest of `ends`. The first one wins a tie."""
         return int(self.distances(start, ends).argmin())

@@ -1,7 +1,7 @@
 """The one place that decides whether a robot may move, and why not."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from etsp_assignment.core.errors import EtspError
@@ -9,6 +9,7 @@ from etsp_assignment.core.localiser import Localiser
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import STOP, Command, Pose, compose, relative
 from etsp_assignment.core.motion_check import MotionCheck
+from etsp_assignment.core.points import Point
 from etsp_assignment.core.problem import Cause, Problem
 from etsp_assignment.core.robot import Robot
 from etsp_assignment.core.scan import Scan
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from etsp_assignment.core.localisation.tracker import Tracker
 
 TIMEOUT = 0.6  # s without a heartbeat or a scan, both of which come five times a second
+DETECTOR_TIMEOUT = 2.0  # s without a report, even an empty one; or two periods, if longer
 FIX_OVERDUE = 1.0  # m without a fix, which AMCL gives every 0.25 m
 MAX_PITCH = 0.26  # rad; these bases climb no such slope
 ORIGIN = Pose((0.0, 0.0))
@@ -51,7 +53,7 @@ class Supervisor:
         self._model, self._settings, self._needs_fix = model, robot.task.settings, needs_fix
         self._heartbeats = dict.fromkeys(peers, (-math.inf, ""))  # when, and with what fault
         self._fix: tuple[float, Pose] | None = None
-        self._scanned = self._scanned_badly = -math.inf
+        self._scanned = self._scanned_badly = self._detected = -math.inf
         self._motion = self._new_motion_check()
         self.tracker = self._new_tracker()  # None unless the pose comes from scans
         robot.enabled = robot.located = False
@@ -124,6 +126,17 @@ class Supervisor:
                 points = scan.points(pose, self._model.radius, self._settings.scan_min, end)
                 self.robot.pilot.see(points, now, compose(pose, scan.mount).position)
 
+    def read_detections(
+        self, seen: Mapping[int, Point], stamp: float, now: float, *, onboard: bool = True
+    ) -> None:
+        """Take positions by id: in the robot's own frame if `onboard`, or else in the mission's."""
+        self._detected = now
+        # What is seen from a wrong pose would mislead the whole fleet.
+        if self.robot.active and (pose := self.localiser.pose_at(stamp)):
+            if onboard:
+                seen = {key: compose(pose, Pose(place)).position for key, place in seen.items()}
+            self.robot.detect(pose, {key: _millimetres(place) for key, place in seen.items()})
+
     def hear(self, peer: Cause, now: float, fault: str = "") -> None:
         """Take the heartbeat of the watchdog or the radio, which may say that it cannot work."""
         if peer in self._heartbeats:
@@ -148,6 +161,10 @@ class Supervisor:
             self.faults += self._peer_faults(now)
         if self._settings.scan and self._model and not self.scanning(now):
             self.faults.append(self._scan_problem(now))
+        if self._settings.sense and self._blind(now):
+            self.faults.append(
+                Problem(Cause.DETECTOR, "no detections are arriving, not even empty")
+            )
         robot.enabled, robot.located = self.switch.enabled, not self.faults
         if not (robot.enabled and robot.located):
             motion.command(STOP, now)
@@ -162,6 +179,7 @@ class Supervisor:
             yield Problem(Cause.BLOCKED, f"blocked: {blocked}")
         if self.robot.active and self.robot.pilot.deaf:
             yield Problem(Cause.RADIO, "all the robots near it have fallen silent, so it waits")
+        yield from (Problem(Cause.MISSION, text) for text in self.robot.learner.problems())
         has_lidar = max(self._scanned, self._scanned_badly) > -math.inf
         if has_lidar and not (self._settings.scan or self.scanning(now)):
             yield Problem(Cause.SCAN, f"{self._scan_problem(now).text}, so it does without")
@@ -228,7 +246,16 @@ class Supervisor:
             elif fault:
                 yield Problem(peer, fault)
 
+    def _blind(self, now: float) -> bool:
+        patience = max(DETECTOR_TIMEOUT, 2 * self._settings.period)
+        return self.robot.learner.sensing and now - self._detected > patience
+
     def _scan_problem(self, now: float) -> Problem:
         if now - self._scanned_badly <= TIMEOUT:
             return Problem(Cause.SCAN, "the scan has no ranges but NaN")
         return Problem(Cause.SCAN, "no scan is arriving")
+
+
+def _millimetres(place: Point) -> Point:
+    """Round, so that robots which see a target alike need not settle whose sighting counts."""
+    return tuple(round(x, 3) + 0.0 for x in place)

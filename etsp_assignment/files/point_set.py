@@ -17,7 +17,7 @@ class PointSet:
 
     points: Points  # m, (k, d)
     names: tuple[str, ...] | None = None
-    yaws: tuple[float, ...] | None = None  # rad
+    yaws: tuple[float | None, ...] | None = None  # rad; None for a row that has none
     ordered: bool = False  # the rows are already a tour
     prefix_ok: bool = False  # by the format's convention, n robots take the first n rows
 
@@ -47,7 +47,7 @@ def collect(
 ) -> PointSet:
     """Check `rows` against each other.
 
-    Where only some rows have a name or a yaw, the others get their row number and 0.
+    Where only some rows have a name, the others get their row number.
     """
     if not rows:
         raise place.error(f"it has no {role}")
@@ -65,7 +65,7 @@ def collect(
                 f"at {list(row.point[:6])}; remove one"
             )
     names = tuple(one_line(row.name) or str(number) for number, row in enumerate(rows, start=1))
-    yaws = tuple(row.yaw or 0.0 for row in rows)
+    yaws = tuple(row.yaw for row in rows)
     return PointSet(
         as_points([row.point for row in rows], str(place)),
         names if any(row.name for row in rows) else None,

@@ -11,7 +11,7 @@ from etsp_assignment.core.points import as_points
 from etsp_assignment.files.formats import FORMATS, document
 from etsp_assignment.files.limits import MAX_BYTES, MAX_POINTS
 from etsp_assignment.files.point_set import PointSet, Role
-from etsp_assignment.files.source import Place, Source, read_source
+from etsp_assignment.files.source import Place, Source, is_inline, read_source
 
 _ONLY_NUMBERS = re.compile(r"[-+.,\[\]eE0-9 ]*")
 _COMMA_IN_DIGITS = re.compile(r",(?<=\d,)\d")
@@ -23,7 +23,7 @@ def read_points(source: str | os.PathLike[str], role: Role) -> PointSet:
     `role` picks the list in a file that has several, where "points" prefers the targets.
     Only "targets" must be distinct.
     """
-    if isinstance(source, str) and source.lstrip().startswith("["):
+    if isinstance(source, str) and is_inline(source):
         name = f"the list of {role}"
         if len(source) > MAX_BYTES:
             raise Place(name).error(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")

@@ -93,6 +93,11 @@ class Source(NamedTuple):
         return [(self.at(number), line) for number, line in numbered if line.strip()]
 
 
+def is_inline(source: object) -> bool:
+    """Return whether a setting holds a list itself, and not the name of a file."""
+    return isinstance(source, str) and source.lstrip().startswith("[")
+
+
 def read_source(path: str | os.PathLike[str]) -> Source:
     """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     name = os.fspath(path)

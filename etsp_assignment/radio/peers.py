@@ -40,7 +40,7 @@ class Peers:
         found = self._count((message.session,), message.number, self.session in message.answers)
         if message.asks and found != "repeated" and len(self._owed) < MAX_OWED:
             self._owed[message.session] = None
-        if found is None and message.uid:  # it vouches for its robot's beacons from `seq` on
+        if found is None and (message.uid or message.boot):  # it vouches for beacons from `seq` on
             self._count((message.uid, message.boot), message.seq - 1, proven=True)
         return found
 

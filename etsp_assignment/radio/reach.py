@@ -3,7 +3,7 @@
 import heapq
 import math
 
-from etsp_assignment.core.beacon import Beacon
+from etsp_assignment.core.beacon import STATION, Beacon
 from etsp_assignment.core.points import Point
 
 MAX_RATE = 2000  # beacons/s, which is 200 neighbours; a flood must leave the agent time to drive
@@ -14,7 +14,7 @@ def within_reach(beacons: list[Beacon], here: Point | None, r: float, slot: floa
     most = math.ceil(MAX_RATE * slot)
     if here is None:
         return beacons[:most] if r == math.inf else []
-    near = [beacon for beacon in beacons if math.dist(beacon.position, here) <= r]
+    near = [b for b in beacons if b.uid == STATION or math.dist(b.position, here) <= r]
     if len(near) <= most:
         return near
     return heapq.nsmallest(most, near, lambda beacon: math.dist(beacon.position, here))

@@ -17,10 +17,12 @@ _Group = TypeVar("_Group", bound=Options)
 
 FLEET_SWITCH = "/swarm/enable"  # absolute, since robots in every namespace obey it
 FLEET_STATUS = "/swarm/status"  # likewise, so that one subscription finds them all
+STATION_TX = "swarm/tx"  # what the operator's computer puts on the air
 HEARTBEAT = 0.2  # s between two of a radio's or a watchdog's heartbeats
 RADIO_HEARTBEAT, WATCHDOG_HEARTBEAT = "radio/heartbeat", "watchdog/heartbeat"
 UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # until DDS has passed a node's name on
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+ALL_LATCHED = QoSProfile(depth=500, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # of a whole fleet
 
 
 class EtspNode(Node):

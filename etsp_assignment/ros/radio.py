@@ -22,14 +22,14 @@ from etsp_assignment.radio.reach import within_reach
 from etsp_assignment.radio.transceiver import Transceiver
 from etsp_assignment.ros import cdr
 from etsp_assignment.ros.messages import diagnostics
-from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, EtspNode
+from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, STATION_TX, EtspNode
 
 SLOT = 0.04  # s, the longest that a received beacon waits; half that on a link that jitters
 STATION = "/swarm/station"  # carries nothing: a station subscribes, to show that it is there
 
 
 class Radio(EtspNode):
-    """On a robot it serves `radio/tx` and `radio/rx`; at the station, `swarm/beacons`."""
+    """On a robot it serves `radio/tx` and `radio/rx`; at the station, those of `swarm`."""
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
@@ -55,6 +55,7 @@ class Radio(EtspNode):
             self.every(HEARTBEAT, self._beat)
         else:  # first, so that whoever can reach its fleet switch has seen this too
             self.create_subscription(Empty, STATION, lambda _: None, 1)
+            self.listen(Beacon, STATION_TX, self._on_tx, 10, raw=True)
         self.create_subscription(Bool, FLEET_SWITCH, self._on_switch, 20)
         self._rx = self.create_publisher(Beacons, "radio/rx" if post.uid else "swarm/beacons", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 5)
@@ -76,12 +77,12 @@ class Radio(EtspNode):
             self._air.command(message.data, self.now())
 
     def _on_tx(self, data: bytes) -> None:
-        assert self._commands
         if self._air.connection.fault or not (part := cdr.beacon_part(data)):
             return
         beacon, now = cdr.read_beacon(part), self.now()
-        self._here = beacon.position
-        self._commands.see(beacon.enabled, now)
+        if self._commands:
+            self._here = beacon.position
+            self._commands.see(beacon.enabled, now)
         self._air.send(beacon, now)
 
     def _poll(self) -> None:

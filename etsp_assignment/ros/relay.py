@@ -13,7 +13,7 @@ from etsp_assignment.core.settings import Settings
 from etsp_assignment.msg import Beacon, Beacons, Heartbeat, Poses
 from etsp_assignment.ros import cdr
 from etsp_assignment.ros.messages import to_poses
-from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, EtspNode
+from etsp_assignment.ros.node import FLEET_SWITCH, HEARTBEAT, RADIO_HEARTBEAT, STATION_TX, EtspNode
 from etsp_assignment.ros.plan.job import members_of, topic
 from etsp_assignment.ros.plan.options import Briefing
 from etsp_assignment.sim.channel import Channel
@@ -55,6 +55,7 @@ class Relay(EtspNode):
                 Heartbeat, topic(member, RADIO_HEARTBEAT), 1
             )
         self._tap = self.create_publisher(Beacons, "swarm/beacons", 10)
+        self.listen(Beacon, STATION_TX, self._on_station, 10, raw=True)
         if self._truth:
             self.listen(Poses, "swarm/poses", self._on_poses)
         self._switch = self.create_publisher(Bool, FLEET_SWITCH, 1)
@@ -96,6 +97,11 @@ class Relay(EtspNode):
             batch[uid] = part
         elif len(self._sent) < MAX_BURST:
             self._sent.append({uid: part})
+
+    def _on_station(self, data: bytes) -> None:
+        if part := cdr.beacon_part(data):  # like its start and stop, it reaches every robot
+            for uid in self._receivers:
+                self._channel.post(uid, [part])
 
     def _deliver(self) -> None:
         sent, self._sent = self._sent, []

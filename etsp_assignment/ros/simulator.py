@@ -17,7 +17,7 @@ from etsp_assignment.files.maps import read_map
 from etsp_assignment.files.source import remarks
 from etsp_assignment.msg import Beacons, Poses
 from etsp_assignment.ros.base import TYPES
-from etsp_assignment.ros.base_topics import BaseTopics
+from etsp_assignment.ros.base_topics import BaseTopics, detector_of
 from etsp_assignment.ros.lockstep import Lockstep
 from etsp_assignment.ros.messages import fill_pose, from_poses, from_seconds, to_seconds
 from etsp_assignment.ros.node import LATCHED, EtspNode
@@ -42,7 +42,7 @@ class SimulatedBase:
         self._axes = 1 if self.body.radius else len(member.start.position)
         self._to_odom = invert(member.start)
         self._lidar = self.body.model if node.settings.scan else None
-        self._topics = BaseTopics(node, member, node.frames, self._lidar)
+        self._topics = BaseTopics(node, member, node.frames, self._lidar, node.detector)
         self._fix = None
         if node.trial.pose_noise:
             name = topic(member, "amcl_pose")
@@ -87,6 +87,7 @@ class Simulator(EtspNode):
             self.read(SimulatorSpeed).speedup,
             np.random.default_rng([self.trial.seed, 2]),
         )
+        self.detector = detector_of(self.read(Briefing), self.settings, self.trial)
         members = members_of(self.read(Briefing))
         self._bases = {member.uid: SimulatedBase(self, member, rng) for member in members}
         misplace([base.body for base in self._bases.values()], self.trial, self.floor)

@@ -44,6 +44,10 @@ class Air:
             self._near[other].remove(uid)
         self._stir(neighbours)
 
+    def wake(self, uid: int) -> None:
+        """Wake a robot that something other than a beacon has changed."""
+        self._stir([uid])
+
     def update(self, beacon: Beacon, position: Point, steady: bool) -> None:
         """Take the beacon of a robot that is awake. One that is not `steady` stays awake."""
         uid = beacon.uid

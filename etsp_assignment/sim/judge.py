@@ -1,8 +1,11 @@
 """When a job is complete, and what a run came to. The simulator and the ROS monitor share it."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from etsp_assignment.core.mission import Mission, Target
+from etsp_assignment.core.motion import HEADING_TOLERANCE, TOLERANCE, Pose, wrap
 from etsp_assignment.core.points import Points
 
 
@@ -32,6 +35,18 @@ class Score:
     problems: list[str | None] = field(default_factory=list)
 
 
+def is_on(pose: Pose, target: Target, tolerance: float, *, turns: bool) -> bool:
+    """Whether a robot is within `tolerance` m of a target and, if it `turns`, faces as that asks.
+
+    A tolerance that allows for a poor pose widens the angle in proportion.
+    """
+    if math.dist(pose.position, target.position) > tolerance:
+        return False
+    if target.heading is None or not turns:
+        return True
+    return abs(wrap(pose.yaw - target.heading)) <= HEADING_TOLERANCE * max(1, tolerance / TOLERANCE)
+
+
 def holders(settled: Mapping[int, int]) -> dict[int, int]:
     """From the target that each uid rests on, return the uid on each target that has just one."""
     first: dict[int, int] = {}
@@ -44,7 +59,7 @@ def is_complete(held: Mapping[int, int], robots: int, targets: int) -> bool:
     return len(held) == min(robots, targets) > 0
 
 
-def assignment(held: Mapping[int, int], uids: Iterable[int]) -> list[int | None]:
-    """Return for each uid the id of the target that it holds."""
-    target_of = {uid: target for target, uid in held.items()}
+def assignment(held: Mapping[int, int], uids: Iterable[int], mission: Mission) -> list[int | None]:
+    """From the uid on each target's id, return for each uid the row of the target that it holds."""
+    target_of = {held[target.id]: row for row, target in enumerate(mission) if target.id in held}
     return [target_of.get(uid) for uid in uids]

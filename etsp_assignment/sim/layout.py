@@ -1,5 +1,6 @@
 """Makes a `Scenario` as a user asks for it: from files, a formation or a seed."""
 
+import json
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -18,10 +19,12 @@ from etsp_assignment.core.options import Options, option
 from etsp_assignment.core.points import Points
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member, PointSet, read_model, read_points
+from etsp_assignment.files.changes import ChangeEntry, read_changes, read_known
 from etsp_assignment.files.maps import read_map
+from etsp_assignment.files.source import is_inline
 from etsp_assignment.loader import make_space
 from etsp_assignment.sim.formations import SHAPES, formation, is_formation
-from etsp_assignment.sim.scenario import Scenario, fitted
+from etsp_assignment.sim.scenario import Change, Scenario, fitted
 
 if TYPE_CHECKING:
     from etsp_assignment.core.floor.space import MapSpace
@@ -47,6 +50,12 @@ class Layout(Options):
     spacing: float | None = option(None, "gap within a formation", unit="m", above=0)
     side: float | None = option(None, "size of a random scenario's square", unit="m", above=0)
     dim: int | None = option(None, "dimension of a random scenario; auto: 2", least=1, most=100)
+    known: str | None = option(
+        None, "for each robot, the rows of targets that it knows: a list or a file; auto: all"
+    )
+    changes: str | None = option(
+        None, "new missions, such as [{time: 30, targets: grid}]: a list or a file; auto: none"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -75,13 +84,61 @@ def load_scenario(
     settings = fitted(settings, map(read_model, sorted(robots)))
     if settings.map:
         read_map(settings.map, notices=True)
-    draw = (seed, settings.pose_error, arrays, placer_of(settings))
+    area = np.array(json.loads(settings.area)) if settings.area else None
+    draw = (seed, settings.pose_error, arrays, placer_of(settings), area)
     if members:
         scenario = fleet_scenario(layout, members, *draw)
     else:
         scenario = make_scenario(layout, read_model(settings.robot), *draw)
+    if layout.known:
+        known = read_known(layout.known, len(scenario.starts), len(scenario.targets))
+        scenario = replace(scenario, known=known)
+    if layout.changes:
+        changes = [
+            _change(entry, layout, scenario, settings) for entry in read_changes(layout.changes)
+        ]
+        scenario = replace(scenario, changes=tuple(changes))
     scenario.check(settings)
     return scenario, settings
+
+
+def new_targets(layout: Layout, scenario: Scenario, settings: Settings) -> PointSet:
+    """Return the targets that `layout` names, placed as they would be at this fleet's launch."""
+    largest = max(filter(None, scenario.models), key=lambda model: model.radius, default=None)
+    robots, placer = len(scenario.starts), placer_of(settings)
+    found = find_points(layout, "targets", largest, robots, settings.pose_error, placer=placer)
+    assert found
+    return on_the_floor(found, scenario)
+
+
+def on_the_floor(targets: PointSet, scenario: Scenario) -> PointSet:
+    """Drop a z of zero for a fleet in the plane, as files that ROS tools write have one."""
+    points = targets.points
+    flat = scenario.starts.shape[1] == 2 and points.shape[1] == 3 and not points[:, 2].any()
+    return replace(targets, points=points[:, :2]) if flat else targets
+
+
+def files_in_changes(changes: str | None) -> list[str]:
+    """Return the files of targets that the setting `changes` names."""
+    return list(filter(None, map(_file_of, read_changes(changes)))) if changes else []
+
+
+def _file_of(entry: ChangeEntry) -> str | None:
+    source = entry.targets
+    if not isinstance(source, str) or is_formation(source) or is_inline(source):
+        return None
+    return str(entry.folder / os.path.expanduser(source))  # noqa: PTH111
+
+
+def _change(entry: ChangeEntry, layout: Layout, scenario: Scenario, settings: Settings) -> Change:
+    if not isinstance(entry.targets, str):
+        return Change(entry.time, on_the_floor(entry.targets, scenario), entry.told)
+    source = _file_of(entry) or entry.targets
+    try:
+        targets = new_targets(Layout(targets=source, spacing=layout.spacing), scenario, settings)
+    except EtspError as error:
+        raise entry.place.error(str(error)) from None
+    return Change(entry.time, targets, entry.told)
 
 
 def make_scenario(
@@ -91,10 +148,12 @@ def make_scenario(
     pose_error: float = 0.0,
     arrays: Mapping[str, Points] = _NO_ARRAYS,
     placer: "Placer | None" = None,
+    area: Points | None = None,
 ) -> Scenario:
     """Read what `layout` names, and draw the rest from `seed`, with room for `pose_error`.
 
-    `arrays` may hold "targets" or "starts" that are at hand already.
+    `arrays` may hold "targets" or "starts" that are at hand already. Random points lie within
+    the two corners of `area`, if there is one.
     """
     rng = np.random.default_rng([seed, 0])
     gap = 1.2 * least_spacing(model, pose_error) if model else 0.0
@@ -118,6 +177,12 @@ def make_scenario(
         drawn = placer.scatter(*wanted, layout.side, gap, rng)
     else:
         low, high = _region(layout, given, max(n, m), gap)
+        if (
+            area is not None
+            and not layout.side
+            and (area.shape[1] == len(low) or not (given or layout.dim))
+        ):
+            low, high = area.min(axis=0), area.max(axis=0)
         drawn = (
             targets.points if targets else scatter(m, low, high, gap, rng),
             starts.points if starts else scatter(n, low, high, gap, rng),
@@ -127,7 +192,13 @@ def make_scenario(
         starts = PointSet(drawn[1], yaws=tuple(rng.uniform(-math.pi, math.pi, n).tolist()))
     yaws = starts.yaws if model else None
     return Scenario(
-        targets.points, starts.points, yaws, targets.ordered, targets.names, starts.names
+        targets.points,
+        starts.points,
+        yaws,
+        targets.ordered,
+        targets.names,
+        starts.names,
+        headings=targets.yaws,
     ).with_model(model)
 
 
@@ -138,6 +209,7 @@ def fleet_scenario(
     pose_error: float = 0.0,
     arrays: Mapping[str, Points] = _NO_ARRAYS,
     placer: "Placer | None" = None,
+    area: Points | None = None,
 ) -> Scenario:
     """Return the scenario for a fleet's robots, with targets that suit the largest."""
     if layout.starts or "starts" in arrays:
@@ -147,7 +219,9 @@ def fleet_scenario(
     largest = max(filter(None, models), key=lambda model: model.radius, default=None)
     starts = np.array([member.start.position for member in members])
     return replace(
-        make_scenario(layout, largest, seed, pose_error, {**arrays, "starts": starts}, placer),
+        make_scenario(
+            layout, largest, seed, pose_error, {**arrays, "starts": starts}, placer, area
+        ),
         yaws=tuple(member.start.yaw if by_name[member.robot] else 0.0 for member in members),
         models=models,
         uids=tuple(member.uid for member in members),

@@ -12,7 +12,7 @@ from etsp_assignment.files import read_model
 from etsp_assignment.sim import judge
 from etsp_assignment.sim.faults import parse_fault
 from etsp_assignment.sim.scenario import Scenario, fitted
-from etsp_assignment.sim.trial import Trial, generous_time
+from etsp_assignment.sim.trial import Trial
 from etsp_assignment.sim.world import World
 
 # Called at each round, with the uid on each held target, by the target's id.
@@ -41,16 +41,19 @@ def run(
         raise EtspError(f"faults must be a list, such as [{faults!r}]")
     planned = [parse_fault(text, scenario.uids) for text in faults]
     world = World(scenario, settings, trial, planned)
-    task, targets = world.task, len(scenario.targets)
+    task = world.task
     last_fault = max((fault.time + fault.length for fault in planned), default=0.0)
-    slowest = scenario.slowest(settings)
-    timeout = trial.timeout or last_fault + generous_time(task, scenario.starts, slowest, trial)
+    timeout = trial.timeout or last_fault + world.operator.generous_time(trial)
     trajectory, makespan, stalled = [], math.inf, 0
     settled: dict[int, int] = {}
     observers = list(observers)
     while True:
         world.broadcast()
-        _update_settled(settled, world)
+        if world.task is not task:  # a new mission, for which even sleeping robots are judged anew
+            task, makespan = world.task, math.inf
+            _update_settled(settled, world, world.robots)
+        _update_settled(settled, world, world.awake)
+        targets = len(task.mission)
         # Finding the holders costs a step for each robot, asleep or not.
         worthwhile = observers or len(settled) >= min(world.fleet_size, targets)
         held = judge.holders(settled) if worthwhile else {}
@@ -71,9 +74,13 @@ def run(
         if done or given_up or world.time + settings.period > timeout * (1 + 1e-12):
             break
         world.advance()
+    if world.operator.pending:  # it timed out before the last mission was given
+        complete, makespan, settled = False, math.inf, {}
     return judge.Score(
         complete=complete,
-        assignment=judge.assignment(judge.holders(settled), world.bodies),
+        assignment=judge.assignment(
+            judge.holders(settled), world.bodies, world.operator.tasks[-1].mission
+        ),
         positions=np.array([body.pose.position for body in world.bodies.values()]),
         makespan=min(makespan, world.time),
         distance=math.fsum(body.distance for body in world.bodies.values()),
@@ -98,15 +105,16 @@ def check_lock_step(settings: Settings, trial: Trial) -> None:
         )
 
 
-def _update_settled(settled: dict[int, int], world: World) -> None:
+def _update_settled(settled: dict[int, int], world: World, uids: Iterable[int]) -> None:
     """Keep the target of each robot that truly rests on the one it chose."""
     mission = world.task.mission
-    for uid in world.awake:
+    for uid in uids:
         body, target = world.bodies[uid], world.robots[uid].target
         if (
             target is not None
-            and math.dist(body.pose.position, mission[target].position) <= world.tolerance
             and body.resting
+            and target in mission
+            and judge.is_on(body.pose, mission[target], world.tolerance, turns=bool(body.model))
         ):
             settled[uid] = target
         else:
@@ -120,7 +128,7 @@ def _all_stopped(world: World, but: Set[int]) -> bool:
     for uid in world.awake:
         robot = world.robots[uid]
         busy = robot.lost is None and (robot.state is State.SEEKING or not robot.pilot.idle)
-        if (busy or not world.bodies[uid].resting) and uid not in but:
+        if (busy or robot.learner.busy or not world.bodies[uid].resting) and uid not in but:
             return False
     targets = [
         r.target for uid, r in world.robots.items() if r.target is not None and uid not in but

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from etsp_assignment.core.clearance import (
     check_map,
@@ -14,9 +15,21 @@ from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.points import Points, rows
 from etsp_assignment.core.settings import Settings
+from etsp_assignment.core.spans import to_spans
+from etsp_assignment.core.task import Task
+from etsp_assignment.files import PointSet
 from etsp_assignment.files.maps import locate_map
 from etsp_assignment.loader import make_space
+from etsp_assignment.sim import learning
 from etsp_assignment.sim.trial import speed_of
+
+
+class Change(NamedTuple):
+    """A new mission, which the operator gives at `time` s."""
+
+    time: float
+    targets: PointSet
+    told: Sequence[int] | None = None  # the uids that get it from the operator; None is all
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +38,15 @@ class Scenario:
 
     targets: Points
     starts: Points
-    yaws: tuple[float, ...] | None = None  # rad; None is 0 for all
+    yaws: tuple[float | None, ...] | None = None  # rad; None is 0
     ordered: bool = False  # the targets' file says that they are in ring order
     names: tuple[str, ...] | None = None  # the targets', if their file has any
     robot_names: tuple[str, ...] | None = None
     models: tuple[Model | None, ...] = ()  # None is a point; `run` fills it from `robot` if empty
     uids: Sequence[int] = ()  # from 1 if not given
+    headings: tuple[float | None, ...] | None = None  # rad, of the targets
+    known: learning.Known | None = None  # None: all targets, or with `sense` none
+    changes: Sequence[Change] = ()  # in the order of time
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "uids", self.uids or range(1, len(self.starts) + 1))
@@ -39,7 +55,56 @@ class Scenario:
     def poses(self) -> list[Pose]:
         """The start poses."""
         yaws = self.yaws or (0.0,) * len(self.starts)
-        return [Pose(*pose) for pose in zip(rows(self.starts), yaws, strict=True)]
+        return [Pose(at, yaw or 0.0) for at, yaw in zip(rows(self.starts), yaws, strict=True)]
+
+    @property
+    def final(self) -> "Scenario":
+        """The job after its last change."""
+        return self.with_targets(self.changes[-1].targets) if self.changes else self
+
+    @property
+    def laps(self) -> int:
+        """How often a robot may tour its targets, which it may check again as it learns more."""
+        return 1 if self.known is None else 3
+
+    def with_targets(self, targets: PointSet) -> "Scenario":
+        """Return the same fleet's job for other targets, which all know and which stay."""
+        points, names, headings, ordered = (
+            targets.points,
+            targets.names,
+            targets.yaws,
+            targets.ordered,
+        )
+        return replace(
+            self,
+            targets=points,
+            names=names,
+            headings=headings,
+            ordered=ordered,
+            known=None,
+            changes=(),
+        )
+
+    def mission(self, settings: Settings) -> Mission:
+        """Return the first mission, whole."""
+        ordered = self.ordered or settings.ordered
+        return Mission.of(self.targets, self.names, self.headings, ordered=ordered)
+
+    def is_partial(self, settings: Settings) -> bool:
+        """Return whether robots begin without some of the targets."""
+        return self.known is not None or bool(settings.sense)
+
+    def fleet_of(self, task: Task) -> int:
+        """Return the name on the air of the fleet whose whole first mission is that of `task`."""
+        return (
+            task.revised(task.mission.subset([])) if self.is_partial(task.settings) else task
+        ).fleet
+
+    def known_to(self, uid: int, settings: Settings) -> Sequence[int] | None:
+        """Return the rows that a robot knows at first, or None if all robots know them all."""
+        if self.known is None:
+            return () if settings.sense else None
+        return self.known[self.uids.index(uid)]
 
     def with_model(self, model: Model | None) -> "Scenario":
         """Return the same job for robots that are all of one model."""
@@ -56,7 +121,20 @@ class Scenario:
     def warnings(self, settings: Settings) -> list[str]:
         """Return what is allowed but unwise about running this job with these settings."""
         found, robots, targets = settings.warnings(), len(self.starts), len(self.targets)
-        if settings.strategy == "rendezvous" and robots < targets and not settings.fleet_size:
+        whole = not self.is_partial(settings)
+        if self.known is not None and not settings.sense:
+            found += learning.hall_warning(self.known, targets)
+        if settings.strategy == "paper" and (self.changes or not whole):
+            found.append("strategy 'paper' can leave a target empty while robots learn targets")
+        headings = [self.headings, *(change.targets.yaws for change in self.changes)]
+        if any(headings) and not all(self.models):
+            found.append("the targets' headings are for bodies: a point robot does not turn")
+        if (
+            settings.strategy == "rendezvous"
+            and whole
+            and robots < targets
+            and not settings.fleet_size
+        ):
             found.append(
                 f"rendezvous may wait for a robot for each of the {targets} targets: "
                 f"set fleet_size to {robots}"
@@ -65,6 +143,27 @@ class Scenario:
 
     def check(self, settings: Settings) -> None:
         """Refuse a job that these robots cannot do."""
+        self._check_mission(settings)
+        if self.is_partial(settings):
+            learning.check_size(len(self.targets))
+        if settings.sense:
+            space = make_space(fitted(settings, self.models))
+            learning.check_area(self.targets, self.known or (), space, settings)
+        for time, targets, told in self.changes:
+            try:
+                if strangers := set(told or ()).difference(self.uids):
+                    uids = to_spans(self.uids)
+                    raise EtspError(f"told names robot {min(strangers)}, but the uids are {uids}")
+                self.check_change(targets, settings)
+            except EtspError as error:
+                raise EtspError(f"in the change at {time:g} s: {error}") from None
+
+    def check_change(self, targets: PointSet, settings: Settings) -> None:
+        """Refuse new targets for this fleet, as a launch with them would be refused."""
+        learning.check_size(len(targets.points))
+        self.with_targets(targets)._check_mission(settings)
+
+    def _check_mission(self, settings: Settings) -> None:
         models = [model for model in dict.fromkeys(self.models) if model]
         require_distinct(self.targets)
         if settings.pose == "scan" and None in self.models:

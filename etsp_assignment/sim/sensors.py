@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from etsp_assignment.core.grid import GridMap
 from etsp_assignment.core.model import Model
-from etsp_assignment.core.motion import Pose, compose, wrap
-from etsp_assignment.core.points import Points
+from etsp_assignment.core.motion import Pose, compose, relative, wrap
+from etsp_assignment.core.points import Point, Points, rows
 from etsp_assignment.core.scan import Scan
 from etsp_assignment.core.walls import walls_of
 from etsp_assignment.sim.bodies import Body
@@ -22,6 +22,26 @@ SCAN_LAG = 0.1  # s from a scan's stamp to its arrival: the mean age of its beam
 BEAMS = 360
 NEAR = 0.33  # m; a nearer return has the noise of this range
 _ANGLES = np.linspace(0, math.tau, BEAMS, endpoint=False)
+
+
+class Detector:
+    """Sees every target within `reach` m, and through walls too."""
+
+    def __init__(self, targets: Points, reach: float, trial: Trial) -> None:
+        self._targets, self._reach, self._noise = targets, reach, trial.sense_noise
+        self._rng = np.random.default_rng([trial.seed, 7])
+
+    def sightings(self, pose: Pose) -> dict[int, Point]:
+        """Return by row where the targets appear to be from a true pose, in the mission's frame."""
+        near = np.flatnonzero(np.linalg.norm(self._targets - pose.position, axis=1) <= self._reach)
+        places = self._targets[near]
+        if self._noise:
+            places += self._rng.normal(0, self._noise, places.shape)
+        return dict(zip(near.tolist(), rows(places), strict=True))
+
+    def onboard(self, pose: Pose) -> dict[int, Point]:
+        """Return the `sightings` in the robot's own frame."""
+        return {row: relative(pose, Pose(at)).position for row, at in self.sightings(pose).items()}
 
 
 class Sensors:

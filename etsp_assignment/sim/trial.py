@@ -13,6 +13,7 @@ from etsp_assignment.core.points import Points, rows
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.core.task import Task
 from etsp_assignment.files.maps import locate_map, read_map
+from etsp_assignment.sim.learning import search_length
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Trial(Options):
         least=0,
         most=10,
     )
+    sense_noise: float = option(
+        0.0, "deviation on each axis of a simulated sighting", unit="m", least=0, most=10
+    )
     actual_map: str | None = option(None, "the simulated floor, where it differs from `map`")
     actual_loss: float | None = option(
         None, "the simulated radio's loss; auto: the `loss` that robots are told", least=0, most=1
@@ -61,8 +65,10 @@ class Trial(Options):
         if self.actual_map:
             object.__setattr__(self, "actual_map", locate_map(self.actual_map))
 
-    def check(self, models: Iterable[Model | None]) -> None:
-        """Refuse an `actual_map` that cannot be read, or that none of these robots would meet."""
+    def check(self, models: Iterable[Model | None], settings: Settings) -> None:
+        """Refuse what none of these robots would meet, and an `actual_map` that cannot be read."""
+        if self.sense_noise and not settings.sense:
+            raise EtspError("sense_noise is the error of what robots see, so give sense too")
         if self.actual_map:
             if not any(models):
                 raise EtspError(
@@ -79,8 +85,8 @@ class Trial(Options):
 
     @property
     def misleads(self) -> bool:
-        """Whether robots are put down wrongly, or get noisy fixes."""
-        return bool(self.start_error or self.heading_error or self.pose_noise)
+        """Whether robots are put down wrongly, or get noisy fixes or sightings."""
+        return bool(self.start_error or self.heading_error or self.pose_noise or self.sense_noise)
 
 
 def speed_of(model: Model | None, settings: Settings) -> float:
@@ -100,5 +106,5 @@ def generous_time(
         lap = math.fsum(map(task.space.distance, sites, sites[1:] + sites[:1]))
         span = 2 * max(task.space.distance(p, sites[0]) for p in sites + rows(starts))
     wait = 3 * settings.period / max(1 - settings.loss, 0.05) + settings.delay
-    stops = len(ring) + len(starts)
+    stops, lap = len(ring) + len(starts), lap + search_length(task.space, settings)
     return 4 * ((lap + span) / speed_of(model, settings) + stops * (wait + (2 if model else 0)))

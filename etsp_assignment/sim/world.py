@@ -9,6 +9,7 @@ import numpy as np
 from etsp_assignment.core.beacon import Beacon
 from etsp_assignment.core.clearance import least_spacing
 from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.learning.replica import Edition
 from etsp_assignment.core.localiser import Localiser
 from etsp_assignment.core.motion import STOP, TICK, TOLERANCE, Pose
 from etsp_assignment.core.points import Point
@@ -16,14 +17,15 @@ from etsp_assignment.core.robot import Robot
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.core.supervisor import NO_LIDAR, Supervisor
 from etsp_assignment.core.switch import Switch
-from etsp_assignment.loader import make_task
+from etsp_assignment.core.task import Task
 from etsp_assignment.sim.air import Air
 from etsp_assignment.sim.bodies import make_body, misplace
 from etsp_assignment.sim.channel import Channel
 from etsp_assignment.sim.contacts import Contacts
 from etsp_assignment.sim.faults import BODY_FAULTS, Fault, carried_place, clear_place
+from etsp_assignment.sim.operator import Operator
 from etsp_assignment.sim.scenario import Scenario
-from etsp_assignment.sim.sensors import Sensors, true_floor, turrets
+from etsp_assignment.sim.sensors import Detector, Sensors, true_floor, turrets
 from etsp_assignment.sim.trial import Trial
 
 
@@ -38,12 +40,12 @@ class World:
         faults: Sequence[Fault] = (),
     ) -> None:
         misled = trial.misleads or any(fault.kind in BODY_FAULTS for fault in faults)
+        misled |= bool(settings.sense and trial.drift)  # what it sees is then off as its pose is
         if misled and settings.tolerance is None:  # then not even a point ends exactly
             settings = dataclasses.replace(settings, tolerance=TOLERANCE)
         self.settings = settings
-        self.task = make_task(
-            scenario.targets, settings, ordered=scenario.ordered, names=scenario.names
-        )
+        self.operator = Operator(scenario, settings)
+        self._detector = Detector(scenario.targets, settings.sense or 0.0, trial)
         self._has_bodies = any(scenario.models)
         if settings.pose == "scan" and not all(scenario.models):
             raise EtspError(NO_LIDAR)
@@ -67,6 +69,7 @@ class World:
             if body.model or misled
         }
         self.localisers: dict[int, Localiser] = {}  # they outlive a restart, as a memory file does
+        self._memories: dict[int, Edition] = {}  # and so do missions
         self.channel: Channel[Beacon] = Channel(trial.radio(settings), settings.period, self._rng)
         self._air = Air(self.channel, settings.r)
         self.contacts = Contacts(
@@ -88,14 +91,19 @@ class World:
             self._switch_on(uid)
 
     @property
+    def task(self) -> Task:
+        """The latest mission, whole, by which the robots are judged."""
+        return self.operator.task
+
+    @property
     def time(self) -> float:
         """The time of this round, in s."""
         return self.round * self.settings.period
 
     @property
     def faults_pending(self) -> bool:
-        """Whether a fault is still to come, or a robot still to come back."""
-        return bool(self._faults or self._down_until) or self.dark
+        """Whether a fault or a new mission is still to come, or a robot still to come back."""
+        return bool(self._faults or self._down_until or self.operator.pending) or self.dark
 
     @property
     def dark(self) -> bool:
@@ -140,6 +148,10 @@ class World:
         """Begin a round: faults strike, and all send."""
         if self._faults or self._down_until:
             self._strike()
+        for uid in self.operator.tell(self.robots, self.time):
+            self._air.wake(uid)
+        if self.settings.sense:
+            self._detect(self.time)
         self._supervise(self.time)
         air = self._air
         for uid in air.awake:
@@ -220,6 +232,14 @@ class World:
             if (scan := self._sensors[uid].scan(discs, now)) and uid in self.supervisors:
                 self.supervisors[uid].read_scan(scan, now)
 
+    def _detect(self, now: float) -> None:
+        for uid in self._air.awake:
+            robot, pose = self.robots[uid], self.bodies[uid].pose
+            if supervisor := self.supervisors.get(uid):
+                supervisor.read_detections(self._detector.onboard(pose), now, now)
+            else:
+                robot.detect(self.estimate(uid), self._detector.sightings(pose))
+
     def _strike(self) -> None:
         now = self.time + 1e-9
         due = [fault for fault in self._faults if fault.time <= now]
@@ -232,7 +252,9 @@ class World:
 
     def _boot(self, uid: int) -> None:
         model, boot = self.bodies[uid].model, int(self._rng.integers(2**32))
-        robot = self.robots[uid] = Robot(uid, self.task, model, boot)
+        robot = self.robots[uid] = Robot(uid, self.operator.task_at_boot(uid), model, boot)
+        if edition := self._memories.get(uid):
+            robot.learn(edition)
         if localiser := self.localisers.get(uid):
             supervisor = Supervisor(robot, localiser, model, needs_fix=self._needs_fix)
             supervisor.throw(Switch(enabled=True))
@@ -240,7 +262,8 @@ class World:
         self._air.join(uid)
 
     def _shut_down(self, uid: int) -> None:
-        self.robots.pop(uid, None)
+        if robot := self.robots.pop(uid, None):
+            self._memories[uid] = robot.learner.edition
         self.supervisors.pop(uid, None)
         self._air.leave(uid)
 

@@ -17,6 +17,7 @@ class Feed:
         self._header, self._first = header, header_line(header)
         self._changed = threading.Condition()
         self._outcome: list[str] = []
+        self._lines: list[str] = []
         self._followers = 0
         self._closed = False
         self._restart()
@@ -30,6 +31,15 @@ class Feed:
                 self._lines.append(line)
                 self._size += len(line)
                 self._changed.notify_all()
+
+    def resume(self, header: Header) -> None:
+        """Go on under a header that may list further targets. Pages read the run again."""
+        with self._changed:
+            moments = [line for line in self._lines[1:] if line not in self._outcome]
+            self._header, self._first, self._outcome = header, header_line(header), []
+            self._encoder.extend(header)
+            self._lines = [self._first, *moments]
+            self._changed.notify_all()
 
     def finish(self, outcome: Outcome) -> None:
         """Add the outcome. Moments may still follow it."""

@@ -131,7 +131,8 @@ def _troubled(moment: Moment) -> bool:
 
 def _caption(sheet: Sheet, header: Header, moment: Moment) -> None:
     settings = f"{plain(header.strategy)}, r = {header.r:g} m"
-    tally = f"{len(moment.held)} of {len(header.targets)} held at {moment.time:.1f} s"
+    present = len(header.targets) - len(moment.absent)
+    tally = f"{len(moment.held)} of {present} held at {moment.time:.1f} s"
     sheet.axes.set_title(settings, loc="left", color=MUTED, size=9)
     sheet.axes.set_title(plain(moment.fault), color=FAULT, size=9)
     sheet.axes.set_title(tally, loc="right", color=MUTED, size=9)

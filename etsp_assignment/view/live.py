@@ -35,6 +35,10 @@ class LiveServer:
         """Show a moment. The page moves smoothly between a few of them a second."""
         self._feed.publish(moment)
 
+    def resume(self, header: Header) -> None:
+        """Go on with a new mission, whose targets `header` lists too."""
+        self._feed.resume(header)
+
     def finish(self, outcome: Outcome) -> None:
         """Show how the run ended."""
         self._feed.finish(outcome)

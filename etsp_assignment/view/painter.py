@@ -13,7 +13,7 @@ from etsp_assignment.core.points import Points
 from etsp_assignment.files.recording import Header, Moment, RobotView
 from etsp_assignment.files.source import one_line
 from etsp_assignment.sim.channel import pairs_within
-from etsp_assignment.view.sheet import MUTED, Sheet
+from etsp_assignment.view.sheet import MUTED, RULE, Sheet
 from etsp_assignment.view.stills import Stills
 
 SEEKING, HOLDING, IDLE, FAULT = "#2563eb", "#08875f", "#768296", "#dc2626"
@@ -35,6 +35,7 @@ class Painter:
         if sheet.grid:  # a robot should neither hide the walls, nor vanish in a large building
             self._dot, least = min(self._dot, max(4.0, sheet.grid.resolution * scale / 2)), 2.0
         self._sizes = {r.uid: max(least, r.radius * scale) for r in header.robots if r.radius}
+        self._appeared = stills.appeared
         self._artists: list[Any] = []
         self._key: dict[str, Any] = dict(sheet.key)
 
@@ -61,7 +62,7 @@ class Painter:
         if "claims" not in self._hide:
             label = "planned path" if self._header.map else "claim"
             self._lines(label, claims, SEEKING, 0.7, linestyle=(0, (3, 3)))
-        self._targets(targets, moment.held)
+        self._targets(targets, moment)
         self._robots(robots, spots)
 
     def add_key(self) -> None:
@@ -91,15 +92,24 @@ class Painter:
             starts = np.array([trail[0] for trail in trails])
             self._discs("start", starts, min(2.0, self._dot / 2), SEEKING, "white")
 
-    def _targets(self, spots: Points, held: frozenset[int]) -> None:
+    def _targets(self, spots: Points, moment: Moment) -> None:
         size = max(self._sizes.values(), default=self._dot)
         hoop = size + min(2.5, size / 2.2)
-        flags = np.isin(np.arange(len(spots)), list(held))
-        self._discs("free target", spots[~flags], hoop, FREE, "#fdf1de")
-        self._discs("held target", spots[flags], hoop, HOLDING, "#e1f1ec")
-        if self._header.names and len(spots) <= MAX_NAMES:
-            for name, spot in zip(self._header.names, spots, strict=True):
-                self._text(plain(name), spot, MUTED, 6.5, drop=hoop + 5)
+        everything = np.arange(len(spots))
+        held, absent = (np.isin(everything, list(some)) for some in (moment.held, moment.absent))
+        running = [robot.unknown for robot in moment.robots if not robot.fault]
+        unknown = frozenset.intersection(*running) if running else frozenset()
+        hidden = np.isin(everything, list(unknown)) & ~held
+        gone = absent & (self._appeared <= moment.time)
+        self._discs("former target", spots[gone], hoop, RULE, "none")
+        self._discs("target that none knows", spots[hidden], hoop, IDLE, "none")
+        self._discs("free target", spots[~(held | absent | hidden)], hoop, FREE, "#fdf1de")
+        self._discs("held target", spots[held], hoop, HOLDING, "#e1f1ec")
+        if self._header.names and (~absent).sum() <= MAX_NAMES:
+            for index in everything[~absent]:
+                self._text(
+                    plain(self._header.names[index]), spots[index], MUTED, 6.5, drop=hoop + 5
+                )
 
     def _robots(self, robots: Sequence[RobotView], spots: Points) -> None:
         sizes = np.array([self._sizes.get(robot.uid, self._dot) for robot in robots])

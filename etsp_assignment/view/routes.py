@@ -20,6 +20,7 @@ SHIFT = 0.1  # m; a path whose corners have all moved less is the same path
 
 class _Route(NamedTuple):
     target: int
+    end: Point  # where that is, since a new mission counts anew
     via: Corners | None
     start: Point  # from where it was worked out
     reach: float  # m from there within which it holds
@@ -48,9 +49,14 @@ class Routes:
             self._routes.pop(uid, None)
             return
         old = self._routes.get(uid)
-        if old and old.target == target and math.dist(old.start, position) < old.reach:
+        end = task.numbering.points[target]
+        if (
+            old
+            and (old.target, old.end) == (target, end)
+            and math.dist(old.start, position) < old.reach
+        ):
             return
-        plan, end = tuple(own()), task.numbering.points[target]
+        plan = tuple(own())
         sound = plan[-1:] == (end,) and not _crosses_a_wall(task.space.grid, (position, *plan))
         via = plan[:-1] if sound else _corners(task, position, end)
         reach = max(STEP, task.space.grid.resolution)
@@ -58,7 +64,11 @@ class Routes:
             reach = min(reach, max(SHIFT / 2, math.dist(position, via[0])))
         if old and _alike(old.via, via):
             via = old.via
-        self._routes[uid] = _Route(target, via, position, reach)
+        self._routes[uid] = _Route(target, end, via, position, reach)
+
+    def clear(self) -> None:
+        """Forget all paths."""
+        self._routes.clear()
 
     def via(self, uid: int, target: int | None) -> Corners | None:
         """Return the corners between a robot and `target`, or None if no path is known."""

@@ -16,6 +16,7 @@ class Stills:
 
     moments: list[Moment]
     paths: dict[int, Points]  # by uid; a row is a time and a position
+    appeared: Points  # s, when each target was first part of the mission
 
 
 def take_stills(recording: Recording, times: Sequence[float]) -> Stills:
@@ -23,7 +24,11 @@ def take_stills(recording: Recording, times: Sequence[float]) -> Stills:
     moments: list[Moment] = []
     paths: dict[int, list[tuple[float, ...]]] = {}
     before: Moment | None = None
+    appeared = np.full(len(recording.header.targets), np.inf)
     for moment in recording.moments():
+        if before is None or moment.absent is not before.absent:
+            present = ~np.isin(np.arange(len(appeared)), list(moment.absent))
+            appeared[present] = np.minimum(appeared[present], moment.time)
         while len(moments) < len(times) and times[len(moments)] < moment.time:
             moments.append(_between(before or moment, moment, times[len(moments)]))
         for robot in moment.robots:
@@ -33,7 +38,9 @@ def take_stills(recording: Recording, times: Sequence[float]) -> Stills:
             path.append((moment.time, *robot.position))
         before = moment
     moments += [before or Moment(0.0, ())] * (len(times) - len(moments))
-    return Stills(moments, {uid: np.array(path, dtype=float) for uid, path in paths.items()})
+    return Stills(
+        moments, {uid: np.array(path, dtype=float) for uid, path in paths.items()}, appeared
+    )
 
 
 def _between(before: Moment, after: Moment, time: float) -> Moment:

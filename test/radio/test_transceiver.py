@@ -103,7 +103,7 @@ def test_a_flood_of_new_senders_takes_bounded_memory_and_the_fleet_is_still_hear
 
 
 def test_the_agent_gets_only_the_nearest_of_a_flood_and_only_those_in_range():
-    flood = [beacon(uid, x=1000.0 - uid) for uid in range(1000)]
+    flood = [beacon(uid + 1, x=1000.0 - uid) for uid in range(1000)]
     here = (0.0, 0.0, 0.0)
     assert within_reach(flood, here, math.inf, 0.04) == flood[:-81:-1]
     assert within_reach(flood, here, 2.0, 0.04) == flood[-2:]
@@ -160,3 +160,21 @@ def test_robots_whose_beacons_are_in_step_do_not_transmit_in_step():
     assert a.air.counts["dropped"] == 0
     assert together < 0.7 * len(a.sent)
     assert len({round(y[0] - x[0], 3) for x, y in itertools.pairwise(a.sent)}) > 2
+
+
+def test_only_a_live_station_with_the_key_gets_a_mission_through():
+    def send(station, robot):
+        for seq in range(1, 20):
+            station.air.send(beacon(0, station.boot, seq)._replace(extra=b"page"), station.now)
+            ether.run(0.1)
+        return [heard.extra for heard in robot.heard]
+
+    ether = Ether()
+    assert not send(ether.join(0, key=bytes(32)), ether.join(1))
+    station = ether.join(0)
+    assert b"page" in send(station, ether.join(1))
+    rebooted = ether.join(1)
+    for frame in 2 * recording(station):
+        rebooted.inbox.append(frame)
+        ether.run(0.02, [rebooted])
+    assert not rebooted.heard

@@ -200,3 +200,17 @@ def test_a_live_page_follows_the_run_and_outlives_its_server(page, sample, endin
     assert page.text("held") == "3"
     page.press(HOME)
     page.shows("held", "0")
+
+
+def test_targets_come_and_go_and_a_robot_shows_what_it_knows(page, etsp, tmp_path):
+    job = "--targets [[0,0],[4,0]] --starts [[0,1],[4,1]] --known [[0],[1]] --record run.jsonl"
+    assert etsp(f'simulate {job} --changes [{{"time":9,"targets":[[0,2],[4,2],[2,2]]}}]')[0] == 0
+    etsp("view run.jsonl")
+    page.open((tmp_path / "run.html").as_uri() + "#t=8&robot=1")
+    page.shows("knows", "1 of 2 targets")
+    page.shows("held", "2")
+    before = page.picture()
+    page.press(END)
+    page.shows("knows", "3 of 3 targets")
+    page.shows("needed", "of 3 targets")
+    assert page.picture() != before

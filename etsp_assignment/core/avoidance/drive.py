@@ -5,7 +5,7 @@ import math
 
 from etsp_assignment.core.avoidance.barrier import precision
 from etsp_assignment.core.model import Model
-from etsp_assignment.core.motion import STOP, TOLERANCE, Command
+from etsp_assignment.core.motion import HEADING_TOLERANCE, STOP, TOLERANCE, Command
 from etsp_assignment.core.settings import Settings
 
 SETTLE = 0.02  # m; a robot stops this near to its goal
@@ -32,6 +32,7 @@ class Drive:
         """`v` is the top speed in m/s. `ramp`, in m/s^2, limits speeding up and swerving."""
         self.speed = 0.0  # m/s, negative in reverse
         self.turn = 0.0  # rad/s
+        self.facing = True  # it is turned as it was last asked to
         self._model = model
         self._v = min(v, model.max_speed)
         self._ramp = min(ramp, 0.8 * model.max_acceleration)  # the rest is for turning
@@ -46,12 +47,17 @@ class Drive:
         error = cmath.phase(sign * local)
         size = abs(error)
         # The square roots leave half of the braking in reserve.
-        turn = min(TURN_GAIN * size, math.sqrt(model.max_turn_acceleration * size))
         speed = min(self._v, SPEED_GAIN * distance, math.sqrt(model.max_acceleration * distance))
         speed *= max(0.0, math.cos(1.4 * size))  # far off course, it turns on the spot
         if size < 0.1:
             speed = max(speed, model.command_step)  # the base would ignore less
-        return sign * speed, math.copysign(turn, error)
+        return sign * speed, self._turn_rate(error)
+
+    def face(self, wanted: float | None, heading: complex) -> tuple[float, float]:
+        """Return the speed and the turn rate that turn it on the spot to `wanted` rad, if any."""
+        error = 0.0 if wanted is None else cmath.phase(cmath.rect(1, wanted) / heading)
+        self.facing = abs(error) <= HEADING_TOLERANCE * (0.6 if self.facing else 0.15)
+        return 0.0, 0.0 if self.facing else self._turn_rate(error)
 
     def follow(self, speed: float, turn: float, dt: float, limit: float = math.inf) -> Command:
         """Return the nearest command that the wheels allow, and never one faster than `limit`."""
@@ -78,6 +84,11 @@ class Drive:
     def reset(self) -> None:
         """Take note that something else has stopped the base."""
         self.speed = self.turn = 0.0
+
+    def _turn_rate(self, error: float) -> float:
+        size = abs(error)
+        rate = min(TURN_GAIN * size, math.sqrt(self._model.max_turn_acceleration * size))
+        return math.copysign(rate, error)
 
     def _cut(self, value: float) -> float:
         step = self._model.command_step

@@ -36,7 +36,7 @@ class Navigator:
         self._clearance = clearance(settings)
         self._body = 2 * outer_radius(model, settings)
         width = self._body + MARGIN + self._clearance
-        self._parking = Parking(targets, route, width, keep_out=width + self._body)
+        self.parking = Parking(targets, route, width, keep_out=width + self._body)
         # A neighbour also needs time to hear and to turn round.
         lag = math.pi / model.max_turn_rate + 2 * (settings.period + staleness(settings))
         self._rank = OwnPriority(uid, patience=WAIT + lag)
@@ -70,7 +70,7 @@ class Navigator:
         """
         rank, route = self._rank, self._route
         self._head_for(None if role is Role.WAIT else goal)
-        place = self._parking.spot(here, obstacles) if self._goal is None else self._goal
+        place = self.parking.spot(here, obstacles) if self._goal is None else self._goal
         route.update(here, place, obstacles, elapsed)
         way = route.way
         self._reached = self._reached or abs(way) <= self._tolerance
@@ -123,13 +123,13 @@ class Navigator:
     def _head_for(self, goal: complex | None) -> None:
         if goal != self._goal:
             self._goal, self._reached, self._follower.side = goal, False, 0
-            self._parking.forget()
+            self.parking.forget()
             self._rank.restart()
             self._lanes.restart()
 
     def _activity(self, distance: float) -> Activity:
         if self._goal is None:
-            return Activity.RETURNING if self._parking.walled_in else Activity.IDLE
+            return Activity.RETURNING if self.parking.walled_in else Activity.IDLE
         if not self._reached:
             return Activity.SEEKING
         return Activity.PARKED if distance < 1.5 * self._body else Activity.RETURNING
@@ -146,8 +146,8 @@ class Navigator:
         discs = [o.offset for o in fixed]
         widths = [o.contact + self._clearance for o in fixed]
         if scouting:
-            targets = self._parking.targets_near(here, 2 * self._planner.horizon).tolist()
-            width = 1.1 * self._parking.width
+            targets = self.parking.targets_near(here, 2 * self._planner.horizon).tolist()
+            width = 1.1 * self.parking.width
             if any(abs(o.offset - target) < width for o in obstacles for target in targets):
                 discs += targets
                 widths += [width] * len(targets)

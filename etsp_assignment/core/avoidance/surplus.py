@@ -83,8 +83,12 @@ class Parking:
         """In m: a robot passes a target at `width`, and rests no nearer than `keep_out`."""
         self.width = width
         self.walled_in = False  # every way out leads past a target
-        self._targets: Vectors = targets[:, 0] + 1j * targets[:, 1]
         self._route, self._keep_out = route, keep_out
+        self.keep_clear_of(targets)
+
+    def keep_clear_of(self, targets: Points) -> None:
+        """Take the targets, of which there may be none."""
+        self._targets: Vectors = targets[:, 0] + 1j * targets[:, 1]
         self._spot: complex | None = None
 
     def targets_near(self, here: complex, within: float) -> Vectors:
@@ -98,7 +102,8 @@ class Parking:
 
     def spot(self, here: complex, obstacles: Sequence[Obstacle]) -> complex:
         """Return where to rest, which is `here` if that will do."""
-        if np.abs(self._targets - here).min() >= self._keep_out and not self._route.narrow:
+        nearest = np.abs(self._targets - here).min(initial=math.inf)
+        if nearest >= self._keep_out and not self._route.narrow:
             self.forget()
             return here
         spot = self._spot
@@ -133,7 +138,7 @@ class Parking:
     def _room(self, here: complex, moves: Vectors, obstacles: Sequence[Obstacle]) -> Points:
         """Return how far each move ends from the targets, or 0 where a robot cannot rest."""
         offsets = np.subtract.outer(here + moves, self._targets)
-        room: Points = np.sqrt((offsets.real**2 + offsets.imag**2).min(axis=1))
+        room: Points = np.sqrt((offsets.real**2 + offsets.imag**2).min(axis=1, initial=1e9))
         room[room < 1.2 * self._keep_out] = 0  # so that stopping a little short is clear too
         for obstacle in obstacles:
             room[np.abs(moves - obstacle.offset) < 1.3 * obstacle.contact] = 0

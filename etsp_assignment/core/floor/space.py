@@ -8,6 +8,7 @@ import struct
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import cKDTree
 
 from etsp_assignment.core.avoidance.obstacles import Lengths, Vectors
 from etsp_assignment.core.errors import EtspError
@@ -100,6 +101,13 @@ class MapSpace(Space):
         table = np.minimum(table, 1000 * UNREACHABLE) + np.ceil(1000 * np.add.outer(rests, rests))
         np.fill_diagonal(table, 0)
         return [order[site] for site in tour_by_lengths(table.astype(np.int64))]
+
+    def nearest_reachable(self, start: Point, places: Points) -> Points:
+        """A node of the roadmap."""
+        roadmap = self.roadmap
+        ours = roadmap.places[roadmap.regions == self.regions(np.array([start]))[0]]
+        nodes = np.column_stack([ours.real, ours.imag])
+        return np.asarray(nodes[cKDTree(nodes).query(places)[1]])
 
     def room(self, points: Points) -> Lengths:
         """Return each point's distance in m to the nearest wall; 0 inside one or off the map."""

@@ -70,6 +70,10 @@ class AvoidingPilot(Pilot):
     @property
     def idle(self) -> bool:
         """Whether it is where it wants to be, and in nobody's way."""
+        return self._parked and self._drive.facing
+
+    @property
+    def _parked(self) -> bool:
         return self._navigator.settled and self._navigator.waypoint is None
 
     @property
@@ -91,6 +95,12 @@ class AvoidingPilot(Pilot):
         """Note the latest scan."""
         self._scanned = True
         self._lidar.see(obstacles, now, complex(*origin) if origin else None)
+
+    def renumber(self, ring: Numbering) -> None:
+        """Rest clear of the new targets, and forget which of the old ones were held."""
+        self._ring, self._target = ring, NO_TARGET if self.target is None else self.target
+        self._navigator.parking.keep_clear_of(ring.array)
+        self._surplus.forget()
 
     def corners(self) -> list[Point]:
         """Of its route."""
@@ -117,7 +127,7 @@ class AvoidingPilot(Pilot):
         self._heading = heading if self._lidar.fresh(now) else 0j
         if self._scanned or self._margin_for != self.pose_error:
             self._look(heading)
-        if now - self._planned >= REPLAN or (goal != self._goal and self.idle):
+        if now - self._planned >= REPLAN or (goal != self._goal and self._parked):
             self._plan(heading, goal, now)
         if self._informed(now):
             command = self._follow(heading, now, dt)
@@ -207,6 +217,9 @@ class AvoidingPilot(Pilot):
     def _follow(self, heading: complex, now: float, dt: float) -> Command:
         drive, move = self._drive, self._move()
         speed, turn = drive.steer(move if abs(move) > self._settle else 0j, heading)
+        if self.heading is not None or not drive.facing:
+            turning = drive.face(self.heading if self._parked else None, heading)
+            speed, turn = turning if self._parked else (speed, turn)
         if speed * drive.speed < 0:
             speed = 0.0  # it stops first, so that the barrier has one direction to check
         if not (sign := drive.speed or speed):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from etsp_assignment.core.beacon import Beacon, Motion
 from etsp_assignment.core.motion import Command, Pose
+from etsp_assignment.core.numbering import Numbering
 from etsp_assignment.core.points import Point, Points
 
 
@@ -13,6 +14,7 @@ class Pilot(ABC):
 
     tolerance = 0.0  # m, how near to its goal the robot has arrived
     target: int | None = None  # the index of the target that it is heading for, if any
+    heading: float | None = None  # rad, which way to face on the goal
     checking = False  # its goal is most likely held by another robot
     pose_error = 0.0  # m, the bound that the localiser gives now; the setting counts if larger
 
@@ -36,6 +38,9 @@ class Pilot(ABC):
 
     def see(self, obstacles: Points, now: float, origin: Point | None = None) -> None:  # noqa: B027
         """Take in a laser scan, as (k, 2) points in the mission's frame, seen from `origin`."""
+
+    def renumber(self, ring: Numbering) -> None:  # noqa: B027
+        """Take the targets of a changed mission. `target` counts along them from now on."""
 
     def corners(self) -> list[Point]:
         """Return the places before the goal at which its way turns."""

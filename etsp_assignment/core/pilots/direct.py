@@ -26,6 +26,11 @@ class DirectPilot(Pilot):
         self._settled = True
         self._waypoints = Waypoints(space, near=self._resume)
 
+    @property
+    def idle(self) -> bool:
+        """Unless it is still turning."""
+        return self._drive.facing
+
     def motion(self) -> Motion:
         """Announce the body, which never gives way."""
         return self._motion
@@ -39,5 +44,6 @@ class DirectPilot(Pilot):
         goal = self._waypoints.next(pose.position, goal)
         move = 0j if goal is None else complex(*goal) - complex(*pose.position)
         self._settled = abs(move) <= (self._resume if self._settled else self._settle)
-        speed, turn = self._drive.steer(0j if self._settled else move, cmath.rect(1, pose.yaw))
-        return self._drive.follow(speed, turn, dt)
+        drive, heading = self._drive, cmath.rect(1, pose.yaw)
+        wish = drive.face(self.heading, heading) if self._settled else drive.steer(move, heading)
+        return drive.follow(*wish, dt)

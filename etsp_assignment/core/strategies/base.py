@@ -25,6 +25,7 @@ class Algorithm(ABC):
     curr: int | None = None  # the index of its target
     waypoint: Point | None = None  # where to go with no target; None is out of the way
     waiting = False  # the robot may not move in this round
+    searching = False  # the robot has ground to search, so it need not check on held targets yet
 
     def __init__(
         self, uid: int, targets: Numbering, space: Space, settings: Settings, tolerance: float
@@ -41,6 +42,9 @@ class Algorithm(ABC):
     @abstractmethod
     def start(self, position: Point) -> None:
         """Make the first choice."""
+
+    def inherit(self, before: "Algorithm", position: Point, *, holding: bool) -> None:  # noqa: B027
+        """After `start`, take over what still holds from the part played in an earlier mission."""
 
     @abstractmethod
     def claim(self, position: Point) -> Claim | None:
@@ -93,3 +97,21 @@ class Algorithm(ABC):
         The lock-step simulator skips the rounds of such a robot until it has news to hear.
         """
         return False
+
+
+class Idle(Algorithm):
+    """The part of a robot that knows no target."""
+
+    def start(self, position: Point) -> None:
+        """There is nothing to choose."""
+
+    def claim(self, position: Point) -> Claim | None:
+        """Nor to claim."""
+        return None
+
+    def decide(self, beacons: Sequence[Beacon]) -> None:
+        """Nor can others on its ring have claimed anything."""
+
+    def taken(self) -> list[int]:
+        """None."""
+        return []

@@ -8,10 +8,11 @@
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from etsp_assignment.core.beacon import Beacon, State, float32
 from etsp_assignment.core.points import Point
+from etsp_assignment.core.strategies.base import Algorithm
 from etsp_assignment.core.strategies.claim import Claim, loses
 from etsp_assignment.core.strategies.ring import RingAlgorithm, Status
 
@@ -52,6 +53,14 @@ class Lap:
             status[target] = False
         return status
 
+    def renumbered(self, moved: Mapping[int, int]) -> "Lap":
+        """Return the same lap for targets whose indices have `moved`."""
+        lap = Lap()
+        for claim in self._holder.values():
+            if claim.curr in moved:
+                lap._note(claim._replace(curr=moved[claim.curr]))
+        return lap
+
     def _note(self, claim: Claim) -> None:
         if rival := self._holder.get(claim.curr):
             if loses(claim, rival):
@@ -71,12 +80,23 @@ class Etsp(RingAlgorithm):
     @property
     def steady(self) -> bool:
         """Until a lap, in which the order of beacons matters."""
-        return self._lap is None
+        return self._lap is None and self.curr is not None
 
     @property
     def checking(self) -> bool:
         """In a lap."""
         return self._lap is not None
+
+    def inherit(self, before: Algorithm, position: Point, *, holding: bool) -> None:
+        """Keep the target and its bid and, if the mission has only grown, what is crossed off."""
+        if not isinstance(before, Etsp):
+            return
+        if (kept := self._kept(before)) is not None:
+            self.curr, self._bid = kept, before._bid
+        if self.targets.mission.partial and not before.planning:
+            self.curr, index = kept, self.targets.index
+            moved = {old: index[id_] for old, id_ in enumerate(before.targets.ids) if id_ in index}
+            self._grow(before, moved, position, holding=holding)
 
     def claim(self, position: Point) -> Claim | None:
         """Bid for the current target."""
@@ -104,8 +124,24 @@ class Etsp(RingAlgorithm):
         if not status[curr]:
             self._move_on(curr)
 
+    def _grow(
+        self, before: "Etsp", moved: Mapping[int, int], position: Point, *, holding: bool
+    ) -> None:
+        """Carry the marks over. A robot that had run out of targets goes for a new one."""
+        checked = range(len(before.targets)) if before._lap and not holding else ()
+        if checked and len(moved) < len(self.targets):
+            self.curr = None
+        elif before._lap:
+            self._lap, checked = before._lap.renumbered(moved), ()
+        for old in (*before.taken(), *checked):
+            if old in moved:
+                self.status[moved[old]] = False
+        if self.curr is None and len(free := self.status.flags.nonzero()[0]):
+            nearest = self.space.nearest(position, self.targets.array[free])
+            self.curr, self._bid = int(free[nearest]), math.inf
+
     def _move_on(self, lost: int) -> None:
-        if self.status.exhausted:
+        if self.status.exhausted and not self.searching:
             self._lap = self._lap or Lap()
             self.status = self._lap.unconfirmed(len(self.targets))
         self.curr = None if self.status.exhausted else self._choose(lost)
@@ -115,10 +151,10 @@ class Etsp(RingAlgorithm):
         return self.status.after(lost)
 
     def _rest(self) -> None:
-        """Stay stopped, unless a holder was heard to leave or the next patrol is due."""
-        if self.settings.patrol:
+        """Stay stopped, unless a holder was heard to leave, or a patrol or the first lap is due."""
+        if self.settings.patrol and self._lap:
             self._rested += 1
             if self._rested >= PATROL_REST:
                 self._lap, self.status = Lap(), Status(len(self.targets))
-        if not self.status.exhausted:
+        if not (self.status.exhausted and self._lap):
             self._move_on(lost=len(self.targets) - 1)

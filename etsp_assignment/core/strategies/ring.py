@@ -4,6 +4,7 @@ Stephen L. Smith and Francesco Bullo, "Target assignment for robotic networks: a
 performance under limited communication". The ring is the targets in the order of a short tour.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from etsp_assignment.core.mission import Mission
 from etsp_assignment.core.points import Point
-from etsp_assignment.core.space import Space
+from etsp_assignment.core.space import OpenSpace, Space
 from etsp_assignment.core.strategies.base import Algorithm
 from etsp_assignment.core.strategies.claim import Claim
 
@@ -87,9 +88,24 @@ class RingAlgorithm(Algorithm):
         self.status = Status(len(self.targets))
         self.curr = self.space.nearest(position, self.targets.array)  # None once it is surplus
 
+    def inherit(self, before: Algorithm, position: Point, *, holding: bool) -> None:
+        """Keep the target, if it is still there."""
+        if (kept := self._kept(before)) is not None:
+            self.curr = kept
+
     def taken(self) -> list[int]:
         """Return the targets that are crossed off."""
         return self.status.taken()
+
+    def _kept(self, before: Algorithm) -> int | None:
+        """Return the index that its target of an earlier mission has now, if any."""
+        if before.curr is None:
+            return None
+        if self.targets.mission.partial:
+            return self.targets.index.get(before.targets.ids[before.curr])
+        place = before.targets.points[before.curr]
+        nearest = OpenSpace().nearest(place, self.targets.array)
+        return nearest if math.dist(place, self.targets.points[nearest]) <= self.tolerance else None
 
     def _claim_at(self, curr: int, dist: float) -> Claim:
         # Lines 23-27 of Table II keep prev and next at the available targets either side of curr.

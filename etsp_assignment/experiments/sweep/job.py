@@ -10,7 +10,7 @@ from etsp_assignment.core.settings import Settings
 from etsp_assignment.experiments.sweep.rows import DIGITS, Cell, Metrics, Row, cell_of, digest
 from etsp_assignment.files.maps import PackedMap, pack_map, read_map, unpacked
 from etsp_assignment.files.model import BUILT_IN
-from etsp_assignment.files.source import read_source
+from etsp_assignment.files.source import is_inline, read_source
 from etsp_assignment.loader import (
     StrategyFile,
     find_strategy,
@@ -19,7 +19,7 @@ from etsp_assignment.loader import (
     read_strategy_file,
 )
 from etsp_assignment.sim.formations import is_formation
-from etsp_assignment.sim.layout import Layout, load_scenario
+from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
 from etsp_assignment.sim.optimum import optimum
 from etsp_assignment.sim.run import check_lock_step, run
 from etsp_assignment.sim.scenario import Scenario
@@ -47,7 +47,7 @@ def make_job(values: Mapping[str, Any], seed: int) -> SweepJob:
     settings, trial = Settings.pick(values), Trial.pick({**values, "seed": seed})
     scenario, settings = load_scenario(Layout.pick(values), settings, seed)
     check_lock_step(settings, trial)
-    trial.check(scenario.models)
+    trial.check(scenario.models, settings)
     find_strategy(settings.strategy)
     maps = {name: pack_map(read_map(values[name])) for name in MAPS if values[name]}
     texts = [digest(read_source(name).text) for name in _text_files(values)]
@@ -63,8 +63,9 @@ def files_of(values: Mapping[str, Any]) -> list[str]:
 
 
 def _text_files(values: Mapping[str, Any]) -> list[str]:
-    points, robot = filter(None, [values["targets"], values["starts"]]), values["robot"]
-    files = [name for name in points if not (is_formation(name) or name.lstrip().startswith("["))]
+    named = [values[name] for name in ("targets", "starts", "known", "changes") if values[name]]
+    files, robot = [n for n in named if not (is_formation(n) or is_inline(n))], values["robot"]
+    files += files_in_changes(values["changes"])
     files += [code.path] if (code := read_strategy_file(values["strategy"])) else []
     return files if robot.strip().lower() in BUILT_IN else [*files, robot]
 
@@ -80,6 +81,7 @@ def run_job(job: SweepJob) -> Row:
             settings = dataclasses.replace(settings, map=paths.get("map"))
             trial = dataclasses.replace(job.trial, actual_map=paths.get("actual_map"))
             result, space = run(scenario, settings, trial), make_space(settings)
+        scenario = scenario.final
         best = optimum(scenario.targets, scenario.starts, scenario.top_speed(settings), space)
     except MemoryError:
         raise EtspError(f"a run of {len(scenario.starts)} robots ran out of memory") from None

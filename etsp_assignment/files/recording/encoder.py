@@ -35,7 +35,10 @@ def header_line(header: Header) -> str:
     if legs := fields.pop("legs"):
         digits = _digits(header)
         fields["legs"] = [_rounded(leg, digits) for leg in legs]
-    return line({"format": FORMAT, "version": VERSION, **fields})
+    version = VERSION if header.first else 1
+    if not header.first:
+        del fields["first"]
+    return line({"format": FORMAT, "version": version, **fields})
 
 
 def outcome_line(outcome: Outcome) -> str:
@@ -54,6 +57,12 @@ class Encoder:
         self._digits = _digits(header)
         self._robots: dict[int, RobotView] = {}
         self._last: Moment | None = None
+        self._absent = header.later
+
+    def extend(self, header: Header) -> None:
+        """Take a header with further targets, which were absent so far."""
+        self._absent |= frozenset(range(self._size, len(header.targets)))
+        self._size = len(header.targets)
 
     def encode(self, moment: Moment) -> str | None:
         """Return the line for `moment`, or None if neither it nor the time has changed."""
@@ -70,6 +79,8 @@ class Encoder:
             change["robots"] = robots
         if flips := self._spans(last.held ^ frozenset(moment.held)):
             change["held"] = flips
+        if flips := self._spans(self._absent ^ moment.absent):
+            change["absent"], self._absent = flips, moment.absent
         if moment.fault != last.fault:
             change["fault"] = moment.fault
         repeated = self._last is not None and change == {"t": last.time}
@@ -81,10 +92,10 @@ class Encoder:
         fields = {key: value for key, value in self._fields(new).items() if value != before[key]}
         if old is None:
             fields["p"] = self._fields(new)["p"]
-        if old is None or old.taken is not new.taken:
-            believed = frozenset(old.taken if old else ())
-            if flips := self._spans(believed ^ frozenset(new.taken)):
-                fields["taken"] = flips
+        for key in ("taken", "unknown"):
+            was, now = getattr(old, key, ()), getattr(new, key)
+            if was is not now and (flips := self._spans(frozenset(was) ^ frozenset(now))):
+                fields[key] = flips
         if new.via != (old.via if old else None):
             fields["via"] = _rounded(new.via, self._digits)
         return fields

@@ -85,6 +85,7 @@ def _header(value: Any) -> Header:
         "strategy": checks.text,
         "robots": checks.of_type(list),
         "ring": checks.of_type(bool),
+        "first": lambda count: checks.below(len(targets) + 1)(count) and count > 0,
         "legs": optional(list_of(checks.corners(len(targets[0])), len(targets))),
     }
     fields = checked(value, rules, ("rows", "r", "strategy", "robots"))
@@ -94,7 +95,9 @@ def _header(value: Any) -> Header:
     grid, floor = (_grid(value, key, len(targets[0])) for key in ("map", "actual_map"))
     legs = tuple(map(as_corners, fields.get("legs") or ())) or None
     r, strategy = fields["r"], fields["strategy"]
-    return Header(targets, order, names, r, strategy, robots, ring, grid, floor, legs)
+    return Header(
+        targets, order, names, r, strategy, robots, ring, grid, floor, legs, fields.get("first")
+    )
 
 
 def _grid(header: dict[str, Any], key: str, dim: int) -> GridMap | None:
@@ -119,6 +122,7 @@ class _Moments:
             "t": lambda time: checks.number(time) and time >= self._time,
             "robots": checks.of_type(dict),
             "held": checks.spans(size),
+            "absent": checks.spans(size),
             "fault": checks.text,
         }
         self._robot = {
@@ -128,6 +132,7 @@ class _Moments:
             "state": checks.state,
             "enabled": checks.of_type(bool),
             "taken": checks.spans(size),
+            "unknown": checks.spans(size),
             "via": checks.corners(header.dim),
             "fault": checks.text,
         }

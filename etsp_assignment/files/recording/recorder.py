@@ -34,11 +34,8 @@ class Recorder:
                 f"bytes, and the limit is {MAX_HEADER:,}"
             )
         self._name, self._encoder = os.fspath(path), Encoder(header)
-        write_text(path, first + "\n")
-        try:
-            self._stream = Path(path).expanduser().open("a", encoding="ascii")
-        except OSError as error:
-            raise self._refusal(error) from None
+        self._open(first + "\n")
+        self._ending = ""  # the line of the outcome, once it is written
         self._size = self._skipped = 0
         self._pending: Callable[[], Moment] | None = None
         self._error: OSError | None = None
@@ -54,16 +51,36 @@ class Recorder:
         if self._size < CEILING and self._skipped >= 2 ** (self._size // STAGE):
             self._keep()
 
+    def resume(self, header: Header) -> None:
+        """Go on, even after `close`, under a header that may list further targets."""
+        self.close()
+        try:
+            _, _, moments = Path(self._name).expanduser().read_text("ascii").partition("\n")
+        except OSError as error:
+            raise self._refusal(error) from None
+        self._encoder.extend(header)
+        self._open(f"{header_line(header)}\n{moments.removesuffix(self._ending)}")
+        self._ending = ""
+
     def close(self, outcome: Outcome | None = None) -> None:
         """End with the last moment. Without an outcome, the run counts as cut short."""
         if self._stream.closed:
             return
         self._keep()
-        self._write(outcome_line(outcome) if outcome else None)
+        if outcome:
+            self._write(outcome_line(outcome))
+            self._ending = outcome_line(outcome) + "\n"
         with contextlib.suppress(OSError):  # each line was flushed, so this is no new fault
             self._stream.close()
         if self._error:
             raise self._refusal(self._error)
+
+    def _open(self, text: str) -> None:
+        write_text(self._name, text)
+        try:
+            self._stream = Path(self._name).expanduser().open("a", encoding="ascii")
+        except OSError as error:
+            raise self._refusal(error) from None
 
     def _keep(self) -> None:
         # Taken first, so that an interrupt cannot have one moment encoded twice.

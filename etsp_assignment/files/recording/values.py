@@ -10,7 +10,7 @@ from etsp_assignment.core.points import Point
 from etsp_assignment.core.task import Task
 
 FORMAT = "etsp-run"
-VERSION = 1
+VERSION = 2  # a run whose robots all know the same targets throughout is written as version 1
 
 Change = dict[str, Any]  # a moment's line: what differs from the moment before
 Corners = tuple[Point, ...]  # of a path round the walls, without its two ends
@@ -39,6 +39,7 @@ class Header:
     map: GridMap | None = None  # the robots'
     actual_map: GridMap | None = None  # the true floor, where it differs
     legs: tuple[Corners | None, ...] | None = None  # on a map: from each target to the next
+    first: int | None = None  # how many of the targets there are at first; None: they never change
 
     @classmethod
     def of(cls, task: Task, robots: Iterable[RobotInfo]) -> "Header":
@@ -60,6 +61,11 @@ class Header:
     def dim(self) -> int:
         """The number of coordinates of a position."""
         return len(self.targets[0])
+
+    @property
+    def later(self) -> frozenset[int]:
+        """The targets that are absent at first."""
+        return frozenset(range(self.first or len(self.targets), len(self.targets)))
 
     def ring_paths(self) -> list[tuple[Point, ...]]:
         """Return the lines that draw the ring: on a map, those of its legs that are known."""
@@ -84,6 +90,7 @@ class RobotView:
     taken: frozenset[int] = frozenset()  # the targets that it believes taken
     fault: str = ""
     via: Corners | None = None  # on a map: to its target; None if no path is known
+    unknown: frozenset[int] = frozenset()  # the targets that it has yet to learn of
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,7 @@ class Moment:
     robots: tuple[RobotView, ...]
     held: frozenset[int] = frozenset()
     fault: str = ""  # of the fleet as a whole, such as a blackout
+    absent: frozenset[int] = frozenset()  # the targets that are gone, or yet to come
 
 
 @dataclass(frozen=True)
@@ -119,7 +127,7 @@ class Recording:
         """Yield the moments one by one, since together they are far larger than their changes."""
         robots: dict[int, RobotView] = {}
         held: frozenset[int] = frozenset()
-        fault = ""
+        fault, absent = "", self.header.later
         for change in self.changes:
             for key, fields in change.get("robots", {}).items():
                 uid = int(key)
@@ -128,7 +136,8 @@ class Recording:
                 else:
                     robots[uid] = _changed(robots.get(uid) or RobotView(uid, ()), fields)
             held, fault = _flipped(held, change.get("held", ())), change.get("fault", fault)
-            yield Moment(change["t"], tuple(robots.values()), held, fault)
+            absent = _flipped(absent, change.get("absent", ()))
+            yield Moment(change["t"], tuple(robots.values()), held, fault, absent)
 
 
 def _changed(old: RobotView, fields: Change) -> RobotView:
@@ -142,6 +151,7 @@ def _changed(old: RobotView, fields: Change) -> RobotView:
         _flipped(old.taken, fields.get("taken", ())),
         fields.get("fault", old.fault),
         as_corners(fields["via"]) if "via" in fields else old.via,
+        _flipped(old.unknown, fields.get("unknown", ())),
     )
 
 

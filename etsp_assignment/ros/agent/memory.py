@@ -1,13 +1,18 @@
 """What an agent keeps on disk, so that it can carry on after being killed. Needs no ROS."""
 
 import json
+import struct
 from dataclasses import dataclass
 from pathlib import Path
 
 from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.learning import pages
+from etsp_assignment.core.learning.replica import Edition
 from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.problem import Cause, Problem
 from etsp_assignment.core.switch import Switch
+from etsp_assignment.core.task import Task
+from etsp_assignment.files import write_text
 
 VERSION = 1
 
@@ -29,9 +34,7 @@ class Memory:
     def save(self, path: Path) -> None:
         """Replace the file in one step. It is not synced, which would stall the control loop."""
         record = {"version": VERSION, **vars(self), "switch": vars(self.switch)}
-        draft = path.with_name(path.name + ".new")
-        draft.write_text(json.dumps(record))
-        draft.replace(path)
+        _replace(path, json.dumps(record))
 
 
 def basis_of(source: str, start: Pose) -> str:
@@ -62,8 +65,42 @@ def recall(path: Path, dim: int, basis: str) -> Memory | None:
         ) from None
 
 
+def save_mission(path: Path, edition: Edition, fleet: int, run: str | None) -> None:
+    """Keep a mission that was learned. One that was sent must outlast a power cut."""
+    (revision, _, _, flags), targets = edition.stamp, b"".join(edition.records.values()).hex()
+    record = {"version": VERSION, "fleet": fleet, "run": run, "revision": revision, "flags": flags}
+    text = json.dumps({**record, "targets": targets})
+    (write_text if revision > 1 else _replace)(path, text)
+
+
+def recall_mission(path: Path, task: Task, run: str | None) -> Edition | None:
+    """Return a mission that was sent to this fleet, or what the robot has learned in this `run`."""
+    try:
+        record = json.loads(path.read_bytes())
+        if record["version"] != VERSION:
+            raise ValueError(f"its version is {record['version']!r}, not {VERSION}")
+        if record["fleet"] != task.fleet or (record["revision"] == 1 and record["run"] != run):
+            return None
+        records = pages.read_records(bytes.fromhex(record["targets"]), task.dim)
+        edition = Edition.from_records(record["revision"], record["flags"], records)
+        pages.read(pages.write(pages.Page(edition.stamp)), task.dim)
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError, struct.error) as flaw:
+        raise EtspError(
+            f"{path} is not a usable mission ({flaw}): delete it, and send the mission again"
+        ) from None
+    return edition
+
+
 def _pose(value: tuple[list[float], float], dim: int) -> Pose:
     position, yaw = value
     if len(position) != dim or not all(abs(x) < 1e9 for x in (*position, yaw)):
         raise ValueError(f"{value} is no {dim}-D pose")
     return Pose(tuple(position), yaw)
+
+
+def _replace(path: Path, text: str) -> None:
+    draft = path.with_name(path.name + ".new")
+    draft.write_text(text)
+    draft.replace(path)

@@ -30,6 +30,7 @@ class Nav2:
         self._now, self._frame = node.now, frame
         self._sent = self._stopped = -math.inf
         self._goal: Point | None = None
+        self._heading: float | None = None
         self._progress: tuple[float, Point] = (0.0, ())
 
     def fault(self) -> str | None:
@@ -40,15 +41,16 @@ class Nav2:
 
     def act(self, robot: Robot, pose: Pose, now: float) -> None:
         """Send the goal when it changes, or when the robot has stalled short of it."""
-        goal, here = robot.goal, pose.position
+        goal, heading, here = robot.goal, robot.heading, pose.position
         if goal is None:
             self.stop(pose)
             return
         since, place = self._progress
         short = math.dist(here, goal) > robot.pilot.tolerance
-        if goal != self._goal or (short and now - since > RETRY):
+        if (goal, heading) != (self._goal, self._heading) or (short and now - since > RETRY):
             self._goal, self._progress, self._stopped = goal, (now, here), -math.inf
-            self._send(Pose(goal, math.atan2(goal[1] - here[1], goal[0] - here[0])))
+            self._heading, ahead = heading, math.atan2(goal[1] - here[1], goal[0] - here[0])
+            self._send(Pose(goal, ahead if heading is None else heading))
         elif math.dist(here, place) > 0.1:
             self._progress = (now, here)
 

@@ -1,7 +1,6 @@
 """The agent: sensors and beacons in, velocities and beacons out."""
 
 import dataclasses
-import functools
 import math
 import secrets
 from pathlib import Path
@@ -10,7 +9,8 @@ from typing import Any
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
-from etsp_assignment.core.clearance import check_map, check_targets
+from etsp_assignment.core.beacon import STATION
+from etsp_assignment.core.clearance import check_targets
 from etsp_assignment.core.errors import EtspError, StrategyError, explain
 from etsp_assignment.core.localiser import Localiser
 from etsp_assignment.core.model import Model
@@ -20,16 +20,15 @@ from etsp_assignment.core.robot import Robot
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.core.supervisor import Supervisor
 from etsp_assignment.core.switch import Switch
-from etsp_assignment.core.task import Task
 from etsp_assignment.files import read_model, read_points
 from etsp_assignment.files.source import remarks
-from etsp_assignment.loader import make_task
 from etsp_assignment.msg import Beacon, Beacons, RobotStatus
 from etsp_assignment.ros import cdr
 from etsp_assignment.ros.agent.driver import Driver
 from etsp_assignment.ros.agent.heartbeats import Heartbeats
 from etsp_assignment.ros.agent.initial_pose import InitialPose
 from etsp_assignment.ros.agent.memory import Memory, basis_of, recall
+from etsp_assignment.ros.agent.missions import MissionKeeper, first_task
 from etsp_assignment.ros.agent.nav2 import Nav2
 from etsp_assignment.ros.agent.reporter import Reporter
 from etsp_assignment.ros.agent.senses import Senses
@@ -38,14 +37,6 @@ from etsp_assignment.ros.plan.options import Identity, Wiring
 
 CLOCK_PATIENCE = 0.5  # s of real time for which a simulated clock may stand still
 NO_CLOCK = Problem(Cause.CLOCK, "use_sim_time is set, but /clock is missing or stands still")
-
-
-@functools.lru_cache(maxsize=4)  # hosted agents would each compute the same tour
-def _task(targets: str, settings: Settings) -> Task:
-    found = read_points(targets, "targets")
-    task = make_task(found.points, settings, ordered=found.ordered, names=found.names)
-    check_map(task.mission, task.space, settings)
-    return task
 
 
 class Agent(EtspNode):
@@ -85,6 +76,7 @@ class Agent(EtspNode):
         self._heartbeats = Heartbeats(self, supervisor, publishers, self._on_missed_stop)
         self._recall()
         self._reporter = Reporter(self, supervisor, self._status)
+        self._missions = MissionKeeper(self, self._robot, me, self._complain)
         self.listen(Beacons, "radio/rx", self._on_beacons, depth=20, raw=True)
         self.create_subscription(Bool, FLEET_SWITCH, self._on_fleet_switch, 5)
         self.create_subscription(Bool, "stopped", self._on_reminder, LATCHED)
@@ -107,12 +99,8 @@ class Agent(EtspNode):
 
     def _make_robot(self, model: Model | None) -> Robot:
         me, settings = self._me, self._settings
-        if me.targets is None:
-            raise EtspError("the parameter targets is missing: give the mission file")
-        if settings.pose == "scan" and not settings.map:
-            raise EtspError("pose:=scan matches scans to a map: give the parameter map")
         with remarks() as notices:
-            task = _task(me.targets, settings)
+            task = first_task(me, settings)
         for notice in () if me.run else notices:  # a launch has shown them
             self.get_logger().warning(notice)
         if model:
@@ -187,7 +175,10 @@ class Agent(EtspNode):
         try:
             if pose := self._supervisor.localiser.pose:
                 self._tx.publish(cdr.pack_beacon(self._robot.beacon(pose)))
+            if self._missions.long_change_due:
+                self.halt()
             self._robot.decide()
+            self._missions.keep()
         except StrategyError as error:
             self._supervisor.fail(Problem(Cause.STRATEGY, str(error)))
             self.halt()
@@ -210,7 +201,7 @@ class Agent(EtspNode):
         now, beacons = self.now(), cdr.read_beacons(data)
         for sender, reason in self._robot.hear(beacons, now):
             self._reporter.complain(Problem(Cause.NEIGHBOUR, f"robot {sender} {reason}"), now)
-        self._reporter.hear(beacon.uid for beacon in beacons)
+        self._reporter.hear(beacon.uid for beacon in beacons if beacon.uid != STATION)
 
     def _on_fleet_switch(self, message: Bool) -> None:
         self._throw(self._supervisor.switch.by_fleet(message.data))

@@ -16,6 +16,7 @@ from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.problem import Cause, Problem
 from etsp_assignment.core.scan import Scan
 from etsp_assignment.core.supervisor import Supervisor
+from etsp_assignment.msg import Detections
 from etsp_assignment.ros.agent.lidar import Lidar
 from etsp_assignment.ros.cdr import read_odometry
 from etsp_assignment.ros.messages import pose_of, to_pitch, to_seconds, values_of
@@ -57,6 +58,8 @@ class Senses:
         if self._source == "scan":  # reliable, since it is said only once
             kind = PoseWithCovarianceStamped
             node.create_subscription(kind, "initialpose", self._on_initial_pose, 1)
+        if supervisor.robot.learner.sensing:
+            node.listen(Detections, "detections", self._on_detections, depth=5)
         if model and not wiring.ignore_scan:
             node.listen(LaserScan, "scan", partial(self._on_scan, Lidar(model, wiring)))
 
@@ -117,6 +120,17 @@ class Senses:
         else:
             text = f"initialpose is ignored: its frame is {frame!r}, not {expected!r}"
             self._complain(Problem(Cause.POSE, text))
+
+    def _on_detections(self, message: Detections) -> None:
+        places = [(point.x, point.y, point.z)[: self._dim] for point in message.positions]
+        if len(places) != len(message.ids) or not all(abs(x) < 1e9 for at in places for x in at):
+            self._complain(Problem(Cause.DETECTOR, "detections need a finite position for each id"))
+            return
+        onboard = message.header.frame_id.lstrip("/") != self._wiring.frame.lstrip("/")
+        seen, stamp = dict(zip(message.ids, places, strict=True)), to_seconds(message.header.stamp)
+        self._supervisor.read_detections(
+            seen, stamp + self._mocap_ahead, self._node.now(), onboard=onboard
+        )
 
     def _on_scan(self, lidar: Lidar, message: LaserScan) -> None:
         frame, mounting = message.header.frame_id, None

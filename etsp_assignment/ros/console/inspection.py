@@ -51,7 +51,7 @@ def _inspect(
         homes = [fleet[uid].namespace] if uid in fleet else [s.namespace for s in sightings]
         home = next((home for home in reversed(homes) if home is not None), None)
         wires = None if home is None else _wires(node, absolute(home))
-        report[uid] = list(findings(uid, sightings, wires, ring, fleet))
+        report[uid] = list(findings(uid, sightings, wires, ring, fleet, node.knowledge.get(uid)))
     return report
 
 

@@ -1,21 +1,27 @@
 """A short-lived node that listens to a fleet."""
 
+import functools
 import os
 import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import rclpy
+from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import Bool
 
+from etsp_assignment.core.beacon import STATION
 from etsp_assignment.core.points import Point
-from etsp_assignment.msg import Beacons, RobotStatus
+from etsp_assignment.msg import Beacons, Knowledge, RobotStatus
 from etsp_assignment.ros.deadline import exit_if_stuck
-from etsp_assignment.ros.node import FLEET_STATUS, FLEET_SWITCH, UNKNOWN_NODE, EtspNode
+from etsp_assignment.ros.node import ALL_LATCHED, FLEET_STATUS, FLEET_SWITCH, UNKNOWN_NODE, EtspNode
 from etsp_assignment.ros.plan.discovery import console_environment
 from etsp_assignment.ros.shared_memory import avoiding_dead_ports
+from etsp_assignment.ros.targets import KNOWLEDGE
 
 NAME = f"etsp_{os.getpid()}"
 
@@ -45,13 +51,22 @@ class Sighting:
 class Console(EtspNode):
     """Gathers the robots that show up in statuses or in beacons."""
 
-    def __init__(self) -> None:
-        super().__init__(NAME, start_parameter_services=False)
+    def __init__(self, context: Context) -> None:
+        super().__init__(NAME, context=context, start_parameter_services=False)
+        self.knowledge: dict[int, Knowledge] = {}  # by uid, of those whose mission has changed
         self.robots: defaultdict[int, dict[int, Sighting]] = defaultdict(dict)  # by uid and boot
-        self._executor = SingleThreadedExecutor()
+        self.switched: set[bool] = set()  # what anyone has said on the fleet's switch
+        self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(self)
         self.listen(RobotStatus, FLEET_STATUS, self._on_status, depth=200)
         self.listen(Beacons, "/swarm/beacons", self._on_beacons, depth=10)
+        self.create_subscription(Knowledge, KNOWLEDGE, self._on_knowledge, ALL_LATCHED)
+
+    @functools.cached_property
+    def switch(self) -> Any:
+        """The publisher of the fleet's start and stop. Once it is made, `switched` is kept."""
+        self.create_subscription(Bool, FLEET_SWITCH, lambda word: self.switched.add(word.data), 5)
+        return self.create_publisher(Bool, FLEET_SWITCH, 1)
 
     def wait(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
         """Listen for `seconds`, or until a condition holds."""
@@ -68,17 +83,23 @@ class Console(EtspNode):
     def branch(self, namespace: str) -> EtspNode:
         """Return a further node, in a robot's namespace."""
         node = EtspNode(
-            NAME, namespace=namespace, start_parameter_services=False, enable_rosout=False
+            NAME,
+            context=self.context,
+            namespace=namespace,
+            start_parameter_services=False,
+            enable_rosout=False,
         )
         self._executor.add_node(node)
         return node
 
-    def close(self) -> None:
-        """Leave the graph."""
-        nodes = self._executor.get_nodes()
-        self._executor.shutdown()
-        for node in nodes:
-            node.destroy_node()
+    def leave(self) -> None:
+        """Leave the graph, unless it has."""
+        if self.context.ok():
+            nodes = self._executor.get_nodes()
+            self._executor.shutdown()
+            for node in nodes:
+                node.destroy_node()
+            rclpy.shutdown(context=self.context)
 
     def _sight(self, uid: int, boot: int, ring: int, enabled: bool) -> Sighting:
         now = time.monotonic()
@@ -90,23 +111,33 @@ class Console(EtspNode):
         self._sight(status.uid, status.boot, status.ring, status.enabled).status = status
 
     def _on_beacons(self, message: Beacons) -> None:
-        for beacon in message.beacons:
+        for beacon in (beacon for beacon in message.beacons if beacon.claim.uid != STATION):
             sighting = self._sight(beacon.claim.uid, beacon.boot, beacon.ring, beacon.enabled)
             sighting.position = (beacon.x, beacon.y, beacon.z)
+            if sighting.status:  # a beacon with a page of a mission has another ring
+                sighting.ring = sighting.status.ring
+
+    def _on_knowledge(self, message: Knowledge) -> None:
+        self.knowledge[message.uid] = message
+
+
+def join() -> Console:
+    """Join the ROS graph, in a context of its own that leaves a script's use of rclpy alone."""
+    os.environ.update(console_environment(os.environ))
+    context = Context()
+    rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+    with avoiding_dead_ports():
+        return Console(context)
 
 
 def on_console(job: Callable[[Console], bool]) -> int:
     """Join the ROS graph for one job, and return the exit status: 0 if the job succeeded."""
-    os.environ.update(console_environment(os.environ))
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    with avoiding_dead_ports():
-        node, status = Console(), 1
+    node, status = join(), 1
     try:
         status = 0 if job(node) else 1
     finally:
         with exit_if_stuck(status):
-            node.close()
-            rclpy.shutdown()
+            node.leave()
     return status
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from etsp_assignment.core.problem import Cause
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.files import Member
-from etsp_assignment.msg import RobotStatus
+from etsp_assignment.msg import Knowledge, RobotStatus
 from etsp_assignment.ros.console.node import Sighting, topic_in
 from etsp_assignment.ros.console.placement import Finding, compare, place
 from etsp_assignment.ros.messages import to_pose
@@ -34,6 +34,7 @@ MENDS = {
     Cause.SCAN: "start the lidar's driver, and check that the lidar turns",
     Cause.WATCHDOG: "start the agent from a launch file",
     Cause.RADIO: "check the interface or the port; for the relay, run swarm.launch.py sim:=none",
+    Cause.DETECTOR: "start the detector, and have it publish on detections even if it sees nothing",
     Cause.CLOCK: "leave use_sim_time false, or start the simulator",
 }
 
@@ -55,8 +56,9 @@ def findings(
     wires: Wires | None,
     ring: int | None,
     fleet: Mapping[int, Member],
+    knowledge: Knowledge | None = None,
 ) -> Iterator[Finding]:
-    """Judge one uid. `ring` is the fingerprint that it should have."""
+    """Judge one uid. `ring` is the fingerprint that it should have, unless it has `knowledge`."""
     home = wires and wires.namespace
     latest = max(sightings, key=lambda s: (s.namespace == home, s.last), default=None)
     if latest is None:
@@ -76,8 +78,13 @@ def findings(
         yield Finding("pose", place(latest.position[:2]))
         if uid in fleet:
             yield compare(uid, latest.position, None, fleet, mocap=False)
-    wrong = latest.ring != ring
-    yield Finding("ring", f"{latest.ring:08x}" + f", not {ring:08x}" * wrong, SAME_JOB * wrong)
+    if knowledge and knowledge.ring == latest.ring:
+        sent = "it was sent this mission since its first launch" * (knowledge.revision > 1)
+        text = f"revision {knowledge.revision}, of which it knows {len(knowledge.targets)} targets"
+        yield Finding("mission", text, "", sent)
+    else:
+        wrong = latest.ring != ring
+        yield Finding("ring", f"{latest.ring:08x}" + f", not {ring:08x}" * wrong, SAME_JOB * wrong)
     yield _uid(sightings, latest)
 
 

@@ -1,7 +1,7 @@
 """Starts and stops robots, and says who obeyed."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
@@ -10,7 +10,6 @@ from etsp_assignment.core.problem import LASTING
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.ros.console.brakes import Brakes
 from etsp_assignment.ros.console.node import Console, Sighting, on_console, topic_in
-from etsp_assignment.ros.node import FLEET_SWITCH
 
 DISCOVERY = 3.5  # s that the command is repeated at least; Fast DDS announces itself every 3 s
 REPEAT = 0.1  # s
@@ -26,7 +25,7 @@ def switch(on: bool, uid: int | None, expected: Mapping[int, str], wait: float) 
         unknown = not on and uid is None and not expected
         brakes = Brakes(node, None if unknown else [] if on else list(expected.values()))
         if uid is None:
-            confirmed = _switch_fleet(node, brakes, on, expected, wait)
+            confirmed = switch_fleet(node, brakes, on, expected, wait, print)
         else:
             confirmed = _switch_robot(node, brakes, on, uid, wait)
         brakes.flush()
@@ -45,16 +44,22 @@ def switch(on: bool, uid: int | None, expected: Mapping[int, str], wait: float) 
     return on_console(job)
 
 
-def _switch_fleet(
-    node: Console, brakes: Brakes, on: bool, expected: Mapping[int, str], wait: float
+def switch_fleet(
+    node: Console,
+    brakes: Brakes,
+    on: bool,
+    expected: Mapping[int, str],
+    wait: float,
+    say: Callable[[str], None],
 ) -> bool:
-    publisher = node.create_publisher(Bool, FLEET_SWITCH, 1)
-    said: set[bool] = set()
-    node.create_subscription(Bool, FLEET_SWITCH, lambda message: said.add(message.data), 5)
+    """Repeat the command, `say` who obeyed, and return whether all did."""
+    publisher, said = node.switch, node.switched
+    node.wait(REPEAT if on else 0)  # for what is left of an earlier command
+    said.clear()
     began = time.monotonic()
     while True:
         if on and False in said:
-            print("given up: a stop command came meanwhile")
+            say("given up: a stop command came meanwhile")
             return False
         publisher.publish(Bool(data=on))
         node.wait(REPEAT)
@@ -71,13 +76,13 @@ def _switch_fleet(
         ("NOT confirmed", missing),
     ):
         if uids:
-            print(f"{label}: robots {to_spans(uids)}")
+            say(f"{label}: robots {to_spans(uids)}")
     for uid, sighting in sorted(robots.items()):
         for fault in sighting.status.faults if on and sighting.status else ():
             if fault.cause in LASTING:
-                print(f"robot {uid} will not move: {fault.text}")
+                say(f"robot {uid} will not move: {fault.text}")
     if not robots:
-        print("no robot was heard: check ROS_DOMAIN_ID, and that the launch is running")
+        say("no robot was heard: check ROS_DOMAIN_ID, and that the launch is running")
     return bool(robots) and not missing
 
 

@@ -14,7 +14,7 @@ from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member, read_model
 from etsp_assignment.msg import Beacons, Poses
 from etsp_assignment.ros.base import TYPES
-from etsp_assignment.ros.base_topics import BaseTopics
+from etsp_assignment.ros.base_topics import BaseTopics, detector_of
 from etsp_assignment.ros.gazebo.firmware import Firmware
 from etsp_assignment.ros.gazebo.harmonic.link import HarmonicLink
 from etsp_assignment.ros.gazebo.link import GazeboLink, OnScan
@@ -50,6 +50,7 @@ class GazeboBridge(EtspNode):
         # Classic's lidars have their own thread, which stamps a scan when it is done with it.
         self._lidar_pace = Lockstep(0)
         self._bases: dict[int, Firmware] = {}
+        self._detector = detector_of(self.read(Briefing), self._settings, trial)
         self._topics: dict[int, BaseTopics] = {}
         for member in members:
             self._add_base(member, trial)
@@ -73,7 +74,7 @@ class GazeboBridge(EtspNode):
         rng = np.random.default_rng([trial.seed, 2, member.uid])
         self._bases[member.uid] = Firmware(model, trial.drift, rng)
         lidar = model if self._settings.scan else None
-        self._topics[member.uid] = BaseTopics(self, member, self._frames, lidar)
+        self._topics[member.uid] = BaseTopics(self, member, self._frames, lidar, self._detector)
         on_command = partial(self._on_command, member.uid)
         self.listen(self._command_type, topic(member, "cmd_vel"), on_command)
 

@@ -1,5 +1,8 @@
 """The monitor: watches, reports, and ends the launch. No robot depends on it."""
 
+import dataclasses
+import math
+import secrets
 import sys
 import time
 from collections import deque
@@ -12,23 +15,28 @@ from etsp_assignment.core.beacon import State
 from etsp_assignment.core.problem import Cause
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.core.spans import to_spans
-from etsp_assignment.files import read_model, write_text
+from etsp_assignment.core.task import Task
+from etsp_assignment.files import write_text
 from etsp_assignment.files.recording import RobotInfo
-from etsp_assignment.loader import make_task
-from etsp_assignment.msg import Beacons, Poses, RobotStatus
+from etsp_assignment.loader import task_for
+from etsp_assignment.msg import Beacons, FleetStatus, Knowledge, Poses, RobotStatus
 from etsp_assignment.result import Result
 from etsp_assignment.ros.cdr import read_beacons
 from etsp_assignment.ros.messages import diagnostics, to_poses
+from etsp_assignment.ros.monitor.desk import Desk
+from etsp_assignment.ros.monitor.dispatcher import Dispatcher, point_set_of
 from etsp_assignment.ros.monitor.maps import publish_maps
 from etsp_assignment.ros.monitor.markers import markers
 from etsp_assignment.ros.monitor.scoreboard import Scoreboard
 from etsp_assignment.ros.monitor.viewer import Viewer, Watching
-from etsp_assignment.ros.node import FLEET_STATUS, EtspNode
+from etsp_assignment.ros.node import ALL_LATCHED, FLEET_STATUS, EtspNode
 from etsp_assignment.ros.plan.job import members_of, scenario_of
 from etsp_assignment.ros.plan.options import Briefing, Wiring
+from etsp_assignment.ros.targets import FLEET, KNOWLEDGE
 from etsp_assignment.sim.scenario import fitted
 from etsp_assignment.sim.sensors import true_floor
-from etsp_assignment.sim.trial import Trial, generous_time, speed_of
+from etsp_assignment.sim.trial import Trial, generous_time
+from etsp_assignment.view.catalogue import Catalogue
 from etsp_assignment.view.routes import Routes, describe
 
 TICK = 0.1  # s
@@ -46,36 +54,46 @@ class Monitor(EtspNode):
         super().__init__(name, **options)
         self._watching, self._wiring = self.read(Watching), self.read(Wiring)
         self._briefing = briefing = self.read(Briefing)
-        self._scenario, members = scenario_of(briefing), members_of(briefing)
-        models = {member.uid: read_model(member.robot) for member in members}
-        self._settings = settings = fitted(self.read(Settings), list(models.values()))
-        trial = self.read(Trial)
+        self._scenario = scenario = scenario_of(briefing)
+        self._members = members = members_of(briefing)
+        self._settings = settings = fitted(self.read(Settings), scenario.models)
+        self._trial = trial = self.read(Trial)
         began = time.monotonic()
-        self._task = make_task(self._scenario.targets, settings, names=self._scenario.names)
+        self._task = task = task_for(scenario.mission(settings), settings)
         # Each agent has as much to do, and all may share one core.
         startup = STARTUP + (len(members) + 2) * (time.monotonic() - began)
-        floor = true_floor(trial, self._task.space.grid)
-        radii = {uid: model.radius if model else 0.0 for uid, model in models.items()}
-        starts = {member.uid: member.start for member in members}
-        tolerance = settings.tolerance or self._wiring.tolerance
-        self._board = Scoreboard(self._task.numbering, starts, radii, tolerance, floor)
-        names = self._scenario.robot_names or [""] * len(radii)
-        self._header = describe(self._task, map(RobotInfo, radii, names, radii.values()), floor)
+        self._dispatcher = Dispatcher(scenario, task, secrets.randbits(32), self._revise)
+        self._floor = floor = true_floor(trial, task.space.grid)
+        radii = {
+            m.uid: model.radius if model else 0.0
+            for m, model in zip(members, scenario.models, strict=True)
+        }
+        starts, partial = {m.uid: m.start for m in members}, scenario.is_partial(settings)
+        tolerance, pages = settings.tolerance or self._wiring.tolerance, self._dispatcher.page_ring
+        self._board = Scoreboard(
+            task.numbering, starts, radii, tolerance, floor, page_ring=pages, partial=partial
+        )
+        names = scenario.robot_names or [""] * len(radii)
+        self._header = describe(task, map(RobotInfo, radii, names, radii.values()), floor)
+        catalogue = Catalogue(self._header)
+        if partial:
+            catalogue.add(task.mission)
         self._routes, self._turns = Routes(), deque(radii)
-        slowest = min(models.values(), key=lambda model: speed_of(model, settings))
-        self._speed = max(speed_of(model, settings) for model in models.values())
-        timeout = trial.timeout
-        self._timeout = timeout or generous_time(self._task, self._scenario.starts, slowest, trial)
-        self._patience = startup if briefing.truth and briefing.autostart else timeout
+        self._timeout = self._time_allowed()
+        self._patience = startup if briefing.truth and briefing.autostart else trial.timeout
         self._born = self._printed = time.monotonic()
-        self._reported = False
+        self._reported = ""  # the report on the latest mission, once there is one
+        self._fleet = self.create_publisher(FleetStatus, FLEET, 1)
         self._markers = self.create_publisher(MarkerArray, "swarm/markers", 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 1)
         self.listen(Beacons, "swarm/beacons", self._on_beacons, depth=10, raw=True)
         self.listen(Poses, "swarm/poses", self._on_poses, depth=5)
         self.listen(RobotStatus, FLEET_STATUS, self._on_status, depth=200)
+        self.create_subscription(Knowledge, KNOWLEDGE, self._on_knowledge, ALL_LATCHED)
+        clicks = self._wiring.frame if briefing.truth else None
+        Desk(self, self._dispatcher, scenario, self._elapsed, clicks)
         publish_maps(self, self._header, self._wiring.frame)
-        self._viewer = Viewer(self._board, self._routes, self._header, self._watching)
+        self._viewer = Viewer(self._board, self._routes, catalogue, self._watching)
         if self._viewer.url:
             print(f"Watch it at {self._viewer.url}", flush=True)
         self.every(TICK, self._judge)
@@ -87,12 +105,43 @@ class Monitor(EtspNode):
             self._report("Interrupted.")
         self._viewer.close()
 
+    def _elapsed(self) -> float | None:
+        return None if self._board.began is None else self._board.elapsed(self.now())
+
+    def _time_allowed(self) -> float:
+        """Return the time in s, from the fleet's start, at which to give up on this mission."""
+        scenario, trial = self._scenario, self._trial
+        if trial.timeout and (self._task.mission.plain or scenario.changes):
+            return trial.timeout
+        needed = generous_time(self._task, scenario.starts, scenario.slowest(self._settings), trial)
+        last = max([self._elapsed() or 0.0, *(change.time for change in scenario.changes)])
+        return last + (trial.timeout or scenario.laps * needed)
+
+    def _revise(self, task: Task) -> None:
+        mission = task.mission
+        self._task, self._reported = task, ""
+        self._board.revise(task.numbering, self.now())
+        self._header = describe(task, self._header.robots, self._floor)
+        self._routes.clear()
+        self._viewer.revise()
+        self._timeout = self._time_allowed()
+        self._say(f"Revision {mission.revision} of the mission: {len(mission)} targets")
+
+    def _say(self, text: str) -> None:
+        print("\r\033[K" * sys.stdout.isatty() + text, flush=True)
+
+    def _on_knowledge(self, message: Knowledge) -> None:
+        places = [tuple(target.position) for target in message.targets]
+        if message.uid in self._board.tracks and all(math.isfinite(sum(at)) for at in places):
+            self._board.rings.learn(message.ring, places)
+
     def _on_poses(self, message: Poses) -> None:
         self._board.see(to_poses(message, self._scenario.targets.shape[1]), self.now())
 
     def _on_beacons(self, data: bytes) -> None:
-        board, now = self._board, self.now()
-        ours = [beacon for beacon in read_beacons(data) if board.hear(beacon, now)]
+        board, now, beacons = self._board, self.now(), read_beacons(data)
+        self._dispatcher.hear(beacons)
+        ours = [beacon for beacon in beacons if board.hear(beacon, now)]
         if not self._briefing.truth:
             board.locate(ours, now)
 
@@ -113,6 +162,7 @@ class Monitor(EtspNode):
         if self._reported or board.began is None:
             return
         done = board.complete(now) and (self._settings.patrol or board.all_stopped(now))
+        done = done and not self._dispatcher.scheduled
         if done or board.elapsed(now) >= self._timeout:
             self._report("" if done else f"Timed out after {self._timeout:.0f} s.")
             EtspNode.finished = not self._watching.stay
@@ -138,6 +188,7 @@ class Monitor(EtspNode):
         self._diagnostics.publish(
             diagnostics(self.get_clock().now().to_msg(), "fleet", values, line)
         )
+        self._tell_scripts()
         if self._reported:
             return
         if sys.stdout.isatty():
@@ -149,6 +200,23 @@ class Monitor(EtspNode):
             self._report(f"The fleet never started: {line}.")
             EtspNode.finished = not self._watching.stay
 
+    def _tell_scripts(self) -> None:
+        if not self._fleet.get_subscription_count():
+            return
+        board, now = self._board, self.now()
+        status = FleetStatus(
+            revision=self._task.mission.revision,
+            ring=board.ring.fingerprint,
+            uids=list(board.tracks),
+            namespaces=[member.namespace for member in self._members],
+            problems=[problem or "" for problem in board.problems(now)],
+            unready=board.unready(now),
+            unconfirmed=self._dispatcher.unconfirmed,
+            progress=self._progress(now),
+            report=self._reported,
+        )
+        self._fleet.publish(status)
+
     def _progress(self, now: float) -> str:
         board = self._board
         if board.began is None:
@@ -159,14 +227,16 @@ class Monitor(EtspNode):
         return f"{board.elapsed(now):6.1f} s: {len(board.held(now))} of {needed} targets held"
 
     def _report(self, why: str) -> None:
-        self._reported = True
-        scenario, result = self._scenario, self._board.result(self.now())
+        scenario = self._scenario.with_targets(point_set_of(self._task.mission))
+        result = self._board.result(self.now())
+        if self._dispatcher.scheduled:  # the last mission was never given
+            result = dataclasses.replace(result, complete=False)
         self.succeeded = result.complete
         estimated = not self._briefing.truth
         report = Result(
             **vars(result),
             scenario=scenario,
-            speed=self._speed,
+            speed=scenario.top_speed(self._settings),
             estimated=estimated,
             space=self._task.space,
         )
@@ -175,10 +245,11 @@ class Monitor(EtspNode):
                 f" Contacts with robots {to_spans(silent)} are at the place where they fell "
                 "silent; they may have been carried off."
             )
-        clear = "\r\033[K" if sys.stdout.isatty() else ""
-        print(clear + f"{report.text()}\n{why.strip()}".rstrip(), flush=True)
+        self._reported = report.json()
+        self._tell_scripts()
+        self._say(f"{report.text()}\n{why.strip()}".rstrip())
         if self._watching.report:
-            write_text(self._watching.report, report.json() + "\n")
+            write_text(self._watching.report, self._reported + "\n")
         note = why + " By the robots' own estimates." * report.estimated
         for line in self._viewer.finish(result, note.strip()):
             print(line, flush=True)

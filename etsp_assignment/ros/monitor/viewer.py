@@ -8,7 +8,6 @@ from pathlib import Path
 from etsp_assignment.core.beacon import State
 from etsp_assignment.core.options import Options, option
 from etsp_assignment.files.recording import (
-    Header,
     Moment,
     Outcome,
     Recorder,
@@ -18,6 +17,7 @@ from etsp_assignment.files.recording import (
 from etsp_assignment.ros.monitor.scoreboard import SILENT, Scoreboard, Track
 from etsp_assignment.sim.judge import Score
 from etsp_assignment.view import LiveServer, write_replay
+from etsp_assignment.view.catalogue import Catalogue
 from etsp_assignment.view.live import DEFAULT_PORT
 from etsp_assignment.view.routes import Routes
 
@@ -42,8 +42,9 @@ class Viewer:
     """Shows a scoreboard."""
 
     def __init__(
-        self, board: Scoreboard, routes: Routes, header: Header, watching: Watching
+        self, board: Scoreboard, routes: Routes, catalogue: Catalogue, watching: Watching
     ) -> None:
+        self._catalogue, header, self._ended = catalogue, catalogue.header, False
         self._board, self._routes, self._watching = board, routes, watching
         self._folder = tempfile.TemporaryDirectory(prefix="etsp_")
         self._path = watching.record or str(Path(self._folder.name, "run.jsonl"))
@@ -60,26 +61,36 @@ class Viewer:
     @property
     def wanted(self) -> bool:
         """Whether anything is shown or kept."""
-        return bool(self._live or self._recorder)
+        return bool(self._live or (self._recorder and not self._ended))
 
     def show(self, now: float) -> None:
         """Pass on the present moment."""
         board = self._board
         robots = tuple(self._view(uid, track, now) for uid, track in board.tracks.items())
-        moment = Moment(board.elapsed(now), robots, frozenset(board.held(now)))
+        absent = self._catalogue.absent(board.ring.mission)
+        moment = Moment(board.elapsed(now), robots, self._listed(board.held(now)), absent=absent)
         if self._live:
             self._live.publish(moment)
-        if self._recorder and board.began is not None:
+        if self._recorder and not self._ended and board.began is not None:
             self._recorder.record(moment)
+
+    def revise(self) -> None:
+        """Go on with the scoreboard's new mission, even if the last one has ended the run."""
+        self._catalogue.add(self._board.ring.mission)
+        self._ended = False
+        if self._live:
+            self._live.resume(self._catalogue.header)
+        if self._recorder:
+            self._recorder.resume(self._catalogue.header)
 
     def finish(self, result: Score, note: str) -> Iterable[str]:
         """End the run, and return a line for each file that it leaves."""
         outcome = Outcome(result.complete, result.makespan, result.distance, result.contacts, note)
         if self._live:
             self._live.finish(outcome)
-        recorder, self._recorder = self._recorder, None
-        if recorder:
-            recorder.close(outcome)
+        self._ended = True
+        if self._recorder:
+            self._recorder.close(outcome)
         if self._watching.record:
             yield f"Recording: {self._path}"
         if self._watching.replay:
@@ -97,11 +108,18 @@ class Viewer:
         taken = self._between(track) if track.taken is None else track.taken
         fault = track.problem if now - track.heard < SILENT else "not heard"
         state, enabled = (beacon.state, beacon.enabled) if beacon else (State.SEEKING, False)
-        via = self._routes.via(uid, track.target)
-        return RobotView(uid, position, yaw, track.target, state, enabled, taken, fault, via)
+        via, unknown = self._routes.via(uid, track.target), self._board.unknown_to(track)
+        target = None if track.target is None else min(self._listed([track.target]))
+        beliefs = (self._listed(taken), fault, via, self._listed(unknown))
+        return RobotView(uid, position, yaw, target, state, enabled, *beliefs)
+
+    def _listed(self, indices: Iterable[int]) -> frozenset[int]:
+        """Return the recording's indices for the scoreboard's."""
+        return self._catalogue.indices(self._board.ring.ids[index] for index in indices)
 
     def _between(self, track: Track) -> frozenset[int]:
         """Return the part of a robot's belief that its claim shows, which is all a radio tells."""
-        if not (track.beacon and (claim := track.beacon.claim)):
+        beacon, ring = track.beacon, self._board.ring
+        if not (beacon and beacon.claim and beacon.ring == ring.fingerprint):
             return frozenset()
-        return frozenset(claim.taken(len(self._board.ring)))
+        return frozenset(beacon.claim.taken(len(ring)))

@@ -35,7 +35,7 @@ def definitions(launch: str) -> dict[str, Option]:
     found = options_of(OneRobot, Layout, Settings, *rest)
     found["targets"] = dataclasses.replace(found["targets"], help="the mission file")
     # The fleet file has the robots, nothing is random, and real robots always avoid each other.
-    for name in ("n", "starts", "robot", "side", "dim", "avoid"):
+    for name in ("n", "starts", "robot", "side", "dim", "avoid", "changes"):
         del found[name]
     return found
 

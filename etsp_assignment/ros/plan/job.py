@@ -12,10 +12,10 @@ import numpy as np
 from etsp_assignment.core.model import POINT
 from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.settings import Settings
-from etsp_assignment.files import Member
+from etsp_assignment.files import Member, PointSet, read_model
 from etsp_assignment.ros.plan.options import Briefing, Wiring
 from etsp_assignment.ros.plan.specs import LARGE_HOST
-from etsp_assignment.sim.scenario import Scenario
+from etsp_assignment.sim.scenario import Change, Scenario
 
 # Under localhost discovery, processes beyond the 32nd silently never see each other.
 MAX_OWN_PROCESSES = 20
@@ -46,6 +46,19 @@ class Job:
         return f"agents_{self.members.index(member) % hosts + 1}" if hosts > 1 else "agents"
 
     @property
+    def targets(self) -> str:
+        """The first mission, as an agent's parameter. Plain points are the quickest to read."""
+        scenario = self.scenario
+        if not (scenario.names or scenario.headings):
+            return json.dumps(scenario.targets.tolist())
+        entries = [
+            {"position": t.position, "name": t.name}
+            | ({} if t.heading is None else {"yaw": t.heading})
+            for t in scenario.mission(self.settings)
+        ]
+        return json.dumps(entries)
+
+    @property
     def sim_time(self) -> bool:
         """Whether nodes follow /clock. The embedded simulator at real time spares them that."""
         return self.simulated and (self.values["sim"] != "embedded" or self.values["speedup"] != 1)
@@ -72,7 +85,13 @@ class Job:
     def briefing(self) -> Briefing:
         """The job as parameters."""
         members = [[m.uid, m.namespace, m.robot, *m.start] for m in self.members]
+        scenario = self.scenario
+        changes = [
+            [time, {**vars(new), "points": new.points.tolist()}]
+            for time, new, _ in scenario.changes
+        ]
         return Briefing(
+            learning=json.dumps([scenario.headings, scenario.known, changes]),
             members=json.dumps(members),
             targets=json.dumps(self.scenario.targets.tolist()),
             names=json.dumps([self.scenario.names, self.scenario.robot_names]),
@@ -94,6 +113,7 @@ def members_of(briefing: Briefing) -> tuple[Member, ...]:
 def scenario_of(briefing: Briefing) -> Scenario:
     """Return the targets and starts that a node was told of."""
     names, robot_names = json.loads(briefing.names)
+    headings, known, changes = json.loads(briefing.learning)
     members = members_of(briefing)
     return Scenario(
         np.array(json.loads(briefing.targets)),
@@ -101,6 +121,13 @@ def scenario_of(briefing: Briefing) -> Scenario:
         names=names and tuple(names),
         robot_names=robot_names and tuple(robot_names),
         uids=[member.uid for member in members],
+        models=tuple(read_model(member.robot) for member in members),
+        headings=headings and tuple(headings),
+        known=known,
+        changes=[
+            Change(time, PointSet(**new | {"points": np.array(new["points"])}))
+            for time, new in changes
+        ],
     )
 
 

@@ -33,6 +33,10 @@ def load_job(values: Mapping[str, Any], scratch: Path, *, simulated: bool) -> Jo
     scenario, settings = load_scenario(layout, settings, values.get("seed", 0), members)
     if (dim := scenario.targets.shape[1]) not in (2, 3):
         raise EtspError(f"ROS carries 2-D and 3-D poses, but the targets are {dim}-D")
+    if any(change.told for change in scenario.changes):
+        raise EtspError(
+            "told is for the lock-step simulator: a launch tells every robot that it can"
+        )
     robot = settings.robot
     if robot != POINT and robot not in MODELS:
         robot = str(Path(robot).expanduser().resolve())

@@ -64,6 +64,7 @@ class Identity(Options):
 
     uid: int = option(1, "this robot's number, unique in the fleet", least=1, most=MAX_UID)
     targets: str | None = option(None, "the mission: a file, or a list such as [[0, 0], [1, 0]]")
+    known: str | None = option(None, "the rows of targets that it knows, as [0, 2]; auto: all")
     start: str | None = option(None, "where the robot starts, as [x, y]; auto: the origin")
     yaw: float = option(0.0, "which way it faces there", unit="rad")
     enabled: bool = option(False, "move without waiting for the start command")
@@ -113,6 +114,7 @@ class Briefing(Options):
     members: str = option("[]", "the fleet, as JSON")
     targets: str = option("[]", "the targets, as JSON")
     names: str = option("[null, null]", "the targets' and the robots' names, as JSON")
+    learning: str = option("[null, null, []]", "headings, known and changes, as JSON")
     truth: bool = option(True, "true poses come on swarm/poses, and not only in beacons")
     autostart: bool = option(True, "the fleet starts without an operator")
     own_agents: bool = option(True, "the agents belong to the same launch")

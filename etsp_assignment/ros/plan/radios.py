@@ -109,7 +109,7 @@ def _unused(job: Job) -> tuple[str, ...]:
 
 
 def _fingerprint(job: Job) -> int:
-    return make_task(job.scenario.targets, job.settings).numbering.fingerprint
+    return job.scenario.fleet_of(make_task(job.scenario.targets, job.settings))
 
 
 def _has_station(job: Job) -> bool:

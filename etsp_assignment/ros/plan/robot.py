@@ -24,8 +24,12 @@ WATCHDOGS = "watchdogs"  # their group, which never shares the agents' process
 def describe_robot(values: Mapping[str, Any], scratch: Path) -> Plan:
     """Return the plan for one real robot of a fleet."""
     for name in ("fleet", "targets", "uid"):
-        if values[name] is None:
+        if values[name] is None and not (
+            name == "targets" and values["sense"] and not values["known"]
+        ):
             raise EtspError(f"{name} is missing: give fleet:=FILE targets:=FILE uid:=NUMBER")
+    if values["targets"] is None:  # it is told none, so one that is drawn stands in for the checks
+        values = {**values, "m": 1}
     job = load_job(values, scratch, simulated=False)
     member = next((member for member in job.members if member.uid == values["uid"]), None)
     if member is None:
@@ -38,14 +42,18 @@ def describe_robot(values: Mapping[str, Any], scratch: Path) -> Plan:
 
 def agents(job: Job, *, enabled: bool) -> Plan:
     """Return an agent for each robot and, where a base could drive on without it, a watchdog."""
-    wiring, targets = Wiring.pick(job.values), job.briefing.targets
+    wiring, targets = Wiring.pick(job.values), job.targets
     embedded = job.simulated and job.values["sim"] == "embedded"
     guarded = wiring.output == "cmd_vel" and not (embedded and (job.hosted or job.sim_time))
     folder, nodes = _memory_folder(job), []
     for member in job.members:
+        known = job.scenario.known_to(member.uid, job.settings)
         identity = Identity(
             uid=member.uid,
-            targets=targets,
+            targets=None if job.settings.sense and not known else targets,
+            known=None
+            if known is None or (job.settings.sense and not known)
+            else json.dumps(known),
             start=json.dumps(member.start.position),
             yaw=member.start.yaw,
             enabled=enabled,

@@ -32,7 +32,7 @@ def describe_swarm(values: Mapping[str, Any], scratch: Path) -> Plan:
         values = {**values, "pose": "amcl"}
     values = {**values, "actual_map": Trial.pick(values).actual_map}  # by its absolute path
     job = load_job(values, scratch, simulated=simulated)
-    Trial.pick(values).check(job.scenario.models)
+    Trial.pick(values).check(job.scenario.models, job.settings)
     radio = RADIOS[values["radio"]]
     if values["agents"] or values["radio"] == "relay":
         _require_own_namespaces(job)
@@ -86,7 +86,7 @@ def _output(job: Job, name: str, suffixes: tuple[str, ...]) -> str | None:
     """Return the absolute path of an output, which must not turn out unwritable after the run."""
     if (path := job.values[name]) is None:
         return None
-    sources = ("targets", "starts", "fleet", "robot", "map", "actual_map")
+    sources = ("targets", "starts", "fleet", "robot", "map", "actual_map", "known", "changes")
     inputs = (job.values[source] for source in sources)
     check_output(path, suffixes, filter(None, inputs))
     return str(Path(path).expanduser().absolute())
@@ -98,9 +98,14 @@ def _refuse_what_would_be_ignored(values: Mapping[str, Any]) -> None:
         if sim != "embedded" and values[name] != plain:
             raise EtspError(f"{name} works only with sim:=embedded, not sim:={sim}")
     if sim == "none":
-        for name in ("drift", "start_error", "heading_error", "actual_map"):
+        for name in ("drift", "start_error", "heading_error", "sense_noise", "actual_map"):
             if values[name]:
                 raise EtspError(f"{name} works only with sim:=embedded or Gazebo, not sim:=none")
+        if values["sense"] and not values["targets"]:
+            raise EtspError(
+                "the monitor judges by where the targets are: give targets, "
+                "which robots with sense are not told"
+            )
         return
     if values["pose_noise"] and pose in ("scan", "tf"):
         raise EtspError(f"pose_noise simulates the fixes of pose:=amcl, not pose:={pose}: give one")

@@ -6,11 +6,11 @@ const TRAIL_SHARE = 0.25; // of the run's length
 const TRAIL_LEAST = 5; // s, or a live run would begin with none
 
 /** Draw the map or else a grid, and a bar as long as a cell of that grid. */
-function drawFloor(pen, camera, run) {
+function drawFloor(pen, camera, run, now) {
   const step = roundDown(110 / camera.scale);
   pen.style(camera.solid ? "rule" : "grid", { stroke: 1 });
   if (run.floorplan) run.floorplan.draw(pen, camera);
-  else if (camera.solid) drawSlab(pen, camera, run, step);
+  else if (camera.solid) drawSlab(pen, camera, run, now, step);
   else {
     const gap = step * camera.scale;
     const [x0, y0] = camera.project([0, 0]).map((x) => x % gap);
@@ -23,7 +23,7 @@ function drawFloor(pen, camera, run) {
 }
 
 /** A floor under a solid scene, with a stem up to each target to show its height. */
-function drawSlab(pen, camera, run, fine) {
+function drawSlab(pen, camera, run, now, fine) {
   const { low, high } = run;
   const step = Math.max(fine, roundDown(Math.max(high[0] - low[0], high[1] - low[1], fine) / 8));
   const at = (x, y) => camera.project([x, y, low[2]]);
@@ -33,10 +33,11 @@ function drawSlab(pen, camera, run, fine) {
   };
   for (const x of marks(0)) pen.join(at(x, low[1]), at(x, high[1]));
   for (const y of marks(1)) pen.join(at(low[0], y), at(high[0], y));
+  const targets = run.targets.filter((_, j) => !now.absent[j]);
   pen.style("idle", { stroke: 0.2 });
-  for (const p of run.targets) pen.join(at(p[0], p[1]), camera.project(p));
+  for (const p of targets) pen.join(at(p[0], p[1]), camera.project(p));
   pen.style("idle", { fill: 0.35 });
-  for (const p of run.targets) pen.circle(at(p[0], p[1]), 1.5);
+  for (const p of targets) pen.circle(at(p[0], p[1]), 1.5);
 }
 
 /** Draw the ring through the targets and round the walls, with arrows for its direction. */

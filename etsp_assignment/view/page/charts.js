@@ -18,15 +18,16 @@ function drawHistory(canvas, run, needed) {
 }
 
 /** Draw a cell for each target in ring order: the belief above, the truth below. */
-function drawStrip(canvas, { robot, belief }, held) {
+function drawStrip(canvas, { robot, belief, unknown }, { held, absent }) {
   const pen = new Pen(canvas);
-  const pitch = pen.width / held.length;
+  const present = [...held.keys()].filter((j) => !absent[j]);
+  const pitch = pen.width / present.length;
   const cell = pitch > 4 ? pitch - 1.5 : pitch;
-  held.forEach((isHeld, j) => {
-    pen.style(belief[j] ? "belief" : "rule", { fill: 1 }).box(j * pitch, 8, cell, 11);
-    pen.style(isHeld ? "holding" : "rule", { fill: 1 }).box(j * pitch, 21, cell, 11);
+  present.forEach((j, place) => {
+    if (!unknown[j]) pen.style(belief[j] ? "belief" : "rule", { fill: 1 }).box(place * pitch, 8, cell, 11);
+    pen.style(held[j] ? "holding" : "rule", { fill: 1 }).box(place * pitch, 21, cell, 11);
   });
-  if (robot.target === null) return;
-  const x = robot.target * pitch + cell / 2;
+  if (!present.includes(robot.target)) return;
+  const x = present.indexOf(robot.target) * pitch + cell / 2;
   pen.style("ink", { fill: 1 }).path([[x - 4, 0], [x + 4, 0], [x, 6]]);
 }

@@ -48,6 +48,7 @@ function focusOn(uid, run, now) {
   return {
     robot,
     neighbours: others.filter((other) => distance(other.p, robot.p) <= run.r),
-    belief: robot.track.belief(robot.index, run.targets.length),
+    belief: robot.track.flags("taken", robot.index, run.targets.length).map((flag, j) => flag & !now.absent[j]),
+    unknown: robot.track.flags("unknown", robot.index, run.targets.length),
   };
 }

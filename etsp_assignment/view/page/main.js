@@ -55,7 +55,7 @@ function frame(stamp) {
   showPanel(run, now, selected, focus);
   showTransport(player, live);
   const chart = String([run.moments.length, byId("history").clientWidth, colour("grid")]);
-  if (chart !== charted) drawHistory(byId("history"), run, run.targets.length);
+  if (chart !== charted) drawHistory(byId("history"), run, run.most);
   charted = chart;
   if (player.moving) redraw();
 }

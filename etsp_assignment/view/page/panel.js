@@ -16,7 +16,7 @@ function say(id, words) {
 }
 
 function showPanel(run, now, uid, focus) {
-  const [n, m] = [run.tracks.size, run.targets.length];
+  const [n, m] = [run.tracks.size, now.size];
   const sizes = `${counted(n, "robot")} · ${counted(m, "target")}`;
   say("facts", `${run.strategy} · ${sizes} · range ${rounded(run.r)} m`);
   say("held", String(now.count));
@@ -89,16 +89,17 @@ function showChosen(run, now, track, focus) {
   byId("strip").hidden = !focus;
   if (!focus) {
     say("doing", "absent");
-    for (const id of ["goal", "hears", "believes"]) say(id, "");
+    for (const id of ["goal", "hears", "knows", "believes"]) say(id, "");
     return;
   }
-  const { robot, neighbours, belief } = focus;
+  const { robot, neighbours, belief, unknown } = focus;
   const state = ["seeking", "arrived", "surplus"][robot.state];
   say("doing", robot.fault || (robot.enabled ? state : `${state}, not enabled`));
   say("goal", robot.target === null ? "none" : describeTarget(run, robot));
   say("hears", counted(neighbours.length, "robot"));
-  say("believes", `${belief.filter(Boolean).length} of ${counted(belief.length, "target")}`);
-  drawStrip(byId("strip"), focus, now.held);
+  say("knows", `${now.size - unknown.filter(Boolean).length} of ${counted(now.size, "target")}`);
+  say("believes", `${belief.filter(Boolean).length} of ${counted(now.size, "target")}`);
+  drawStrip(byId("strip"), focus, now);
 }
 
 function describeTarget(run, { target, p, state, via }) {

@@ -35,7 +35,7 @@ class Track {
   add(fields, from, t) {
     const before = this.keys.at(-1);
     const base = before?.p ? before : NEWCOMER;
-    this.keys.push({ ...base, ...(fields ?? { p: null }), taken: fields?.taken, from, t });
+    this.keys.push({ ...base, ...(fields ?? { p: null }), taken: fields?.taken, unknown: fields?.unknown, from, t });
   }
 
   /** The robot at `time`, part of the way between two moments, or null if it is absent. */
@@ -53,10 +53,10 @@ class Track {
     return robot;
   }
 
-  /** A flag for each of `size` targets: whether the robot believed it taken at key `index`. */
-  belief(index, size) {
+  /** A flag for each of `size` targets: whether it was among the robot's `taken` or `unknown` at key `index`. */
+  flags(field, index, size) {
     const flags = new Uint8Array(size);
-    for (let k = index; this.keys[k]?.p; k--) flip(flags, this.keys[k].taken);
+    for (let k = index; this.keys[k]?.p; k--) flip(flags, this.keys[k][field]);
     return flags;
   }
 }
@@ -67,11 +67,13 @@ class Run {
   outcome = null;
   floorplan = null; // set once the map is unpacked
   #faulty = new Set();
-  #cursor = -1; // the moment that #heldThen describes
+  #cursor = -1; // the moment that #heldThen and #absentThen describe
   #heldThen;
   #heldLast;
+  #absentThen;
+  #absentLast;
 
-  constructor({ targets, rows, names, r, strategy, robots, map, legs }) {
+  constructor({ targets, rows, names, r, strategy, robots, map, legs, first = targets.length }) {
     Object.assign(this, { targets, rows, names, r, strategy, legs, dim: targets[0].length });
     this.mapped = Boolean(map);
     [this.low, this.high] = [[...targets[0]], [...targets[0]]];
@@ -79,6 +81,9 @@ class Run {
     for (const robot of robots) this.tracks.set(robot.uid, new Track(robot));
     this.#heldThen = new Uint8Array(targets.length);
     this.#heldLast = new Uint8Array(targets.length);
+    this.#absentThen = new Uint8Array(targets.length).fill(1, first);
+    this.#absentLast = this.#absentThen.slice();
+    this.first = this.most = first; // targets, at first and at any one time
   }
 
   get start() {
@@ -95,7 +100,7 @@ class Run {
       this.outcome = line.outcome;
       return;
     }
-    const before = this.moments.at(-1) ?? { t: line.t, count: 0, fault: "" };
+    const before = this.moments.at(-1) ?? { t: line.t, count: 0, size: this.first, fault: "" };
     for (const [key, fields] of Object.entries(line.robots ?? {})) {
       const uid = Number(key);
       if (!this.tracks.has(uid)) this.tracks.set(uid, new Track({ uid }));
@@ -107,17 +112,20 @@ class Run {
     const count = before.count + flip(this.#heldLast, line.held);
     const fault = line.fault ?? before.fault;
     const troubled = Boolean(fault || this.#faulty.size);
-    this.moments.push({ t: line.t, held: line.held, count, fault, troubled });
+    const size = before.size - flip(this.#absentLast, line.absent);
+    this.most = Math.max(this.most, size);
+    this.moments.push({ t: line.t, held: line.held, absent: line.absent, count, size, fault, troubled });
   }
 
   /** Everything that is drawn for `time`. */
   at(time) {
     const index = lastUntil(this.moments, time);
-    while (this.#cursor < index) flip(this.#heldThen, this.moments[++this.#cursor].held);
-    while (this.#cursor > index) flip(this.#heldThen, this.moments[this.#cursor--].held);
-    const { count = 0, fault = "" } = this.moments[index] ?? {};
+    const cross = ({ held, absent }) => [flip(this.#heldThen, held), flip(this.#absentThen, absent)];
+    while (this.#cursor < index) cross(this.moments[++this.#cursor]);
+    while (this.#cursor > index) cross(this.moments[this.#cursor--]);
+    const { count = 0, size = this.first, fault = "" } = this.moments[index] ?? {};
     const robots = [...this.tracks.values()].map((track) => track.at(time)).filter(Boolean);
-    return { time, robots, held: this.#heldThen, count, fault };
+    return { time, robots, held: this.#heldThen, absent: this.#absentThen, count, size, fault };
   }
 
   setFloorplan(floorplan) {

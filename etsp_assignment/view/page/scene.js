@@ -6,7 +6,7 @@ const MAX_NAMES = 60; // targets in view; with more, their names would cover eac
 function drawScene(canvas, camera, run, now, focus, shown) {
   const pen = new Pen(canvas);
   camera.frame(run, pen.width, pen.height);
-  const crowd = Math.max(run.tracks.size, run.targets.length);
+  const crowd = Math.max(run.tracks.size, run.most);
   const side = Math.min(pen.width, pen.height);
   const room = camera.flat ? pen.width / crowd / 4 : side / Math.sqrt(crowd) / 9;
   const cell = run.floorplan ? run.floorplan.resolution * camera.scale : Infinity;
@@ -22,13 +22,13 @@ function drawScene(canvas, camera, run, now, focus, shown) {
   const largest = Math.max(0, ...[...run.tracks.values()].map(sizeOf)) || dot;
   const hoop = largest + Math.min(4, largest / 2.2);
 
-  drawFloor(pen, camera, run);
+  drawFloor(pen, camera, run, now);
   if (shown("ring")) drawRing(pen, camera, run, hoop);
   if (shown("links")) drawLinks(pen, camera, now.links ?? []);
   if (shown("trails")) drawTrails(pen, camera, run, now);
   if (focus) drawFocus(pen, camera, run, now, focus, spots, hoop);
   if (shown("claims")) drawClaims(pen, now);
-  drawTargets(pen, run, now, spots, hoop);
+  drawTargets(pen, run, now, focus, spots, hoop);
   const arrivedFirst = [...now.robots].sort((a, b) => (b.state === HOLDING) - (a.state === HOLDING));
   for (const robot of arrivedFirst) drawRobot(pen, robot);
   if (focus) drawChosen(pen, focus.robot, spots[focus.robot.target], hoop);
@@ -49,15 +49,19 @@ function drawClaims(pen, now) {
   }
 }
 
-function drawTargets(pen, run, now, spots, hoop) {
+/** Draw the targets of the mission in force. Those that the selected robot does not know are dashed. */
+function drawTargets(pen, run, now, focus, spots, hoop) {
   const width = hoop < 9 ? 1 : 1.75;
-  spots.forEach((spot, j) => {
-    pen.style(now.held[j] ? "holding" : "free", { fill: 0.12, stroke: 1, width }).circle(spot, hoop);
-  });
+  const present = [...spots.keys()].filter((j) => !now.absent[j]);
+  for (const j of present) {
+    if (focus?.unknown[j]) pen.style("idle", { stroke: 0.8, width, dash: [3, 3] });
+    else pen.style(now.held[j] ? "holding" : "free", { fill: 0.12, stroke: 1, width });
+    pen.circle(spots[j], hoop);
+  }
   const inView = ([x, y]) => x > 0 && y > 0 && x < pen.width && y < pen.height;
-  if (!run.names || spots.filter(inView).length > MAX_NAMES) return;
+  if (!run.names || present.filter((j) => inView(spots[j])).length > MAX_NAMES) return;
   pen.style("muted", { fill: 1 });
-  spots.forEach(([x, y], j) => pen.text(run.names[j], [x, y + hoop + 9], 11));
+  for (const j of present) pen.text(run.names[j], [spots[j][0], spots[j][1] + hoop + 9], 11);
 }
 
 function drawRobot(pen, robot) {

@@ -44,7 +44,9 @@ class Rendezvous(Swift):
         settings, space = self.settings, self.space
         self._size = settings.fleet_size or len(self.targets)
         self._phase, self._gave_up = Phase.SWIFT, False
-        if 1 < self._size <= MAX_FLEET and len(position) <= 3:  # a beacon has three coordinates
+        # Robots that know different targets have no common root, and holders must not leave.
+        afresh = not (self.targets.mission.partial or self.targets.mission.overlaps)
+        if afresh and 1 < self._size <= MAX_FLEET and len(position) <= 3:  # as a beacon holds
             backbone = shared_backbone(self.targets, space, settings.r, self._size)
             if backbone.radius > COMPACT * settings.r:
                 self._phase, self.roster_limit = Phase.LISTENING, max(MAX_ROSTER, 2 * self._size)

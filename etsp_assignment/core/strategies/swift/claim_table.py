@@ -1,5 +1,7 @@
 """What the fleet knows of each target: two marks, which are set and never cleared."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -54,6 +56,10 @@ class ClaimTable:
         if self._pages > 1:
             self._fall_due(news, self._repeats)
             self._fall_due(missed, 1)
+
+    def inherit(self, before: "ClaimTable", moved: Mapping[int, int]) -> None:
+        """Take over the marks of targets whose indices have `moved`."""
+        self.add(sum((before.marks >> 2 * old & 3) << 2 * new for old, new in moved.items()))
 
     def pick(self, available: NDArray[np.bool_], targets: Points, here: Point, space: Space) -> int:
         """Return a near one of the available targets, first of those that were never reached."""

@@ -100,4 +100,4 @@ class Inbox:
 
 
 def _shape(ring: Numbering) -> tuple[int, int]:
-    return len(ring.points), entry_bytes(len(ring.points[0]))
+    return len(ring.points), entry_bytes(ring.mission.dim)

@@ -1,7 +1,7 @@
 """How `swift` puts its parts together, on top of the conflict rule and the healing of `etsp`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from etsp_assignment.core.beacon import FRAME_OVERHEAD, Beacon, State, float32
 from etsp_assignment.core.numbering import Numbering
@@ -106,6 +106,14 @@ class Swift(Etsp):
         """Keep up with the initial assignment, so as to have a part in the others' plan."""
         if self._initial:
             self._initial.hear(self._inbox.sort(beacons, self._table, self._anchored)[1])
+
+    def _grow(
+        self, before: Etsp, moved: Mapping[int, int], position: Point, *, holding: bool
+    ) -> None:
+        assert isinstance(before, Swift)
+        self._initial = None
+        self._table.inherit(before._table, moved)
+        super()._grow(before, moved, position, holding=holding)
 
     def _silent(self, initial: InitialAssignment) -> bool:
         # A robot may wait for hours, and its entries would be stale by the next start.

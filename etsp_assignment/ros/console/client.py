@@ -1,0 +1,201 @@
+"""`Fleet`: operates a running fleet from a script."""
+
+import json
+import os
+import time
+from collections.abc import Callable, Iterable
+from types import TracebackType
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.mission import Mission
+from etsp_assignment.core.options import Option
+from etsp_assignment.core.points import as_points
+from etsp_assignment.core.spans import to_spans
+from etsp_assignment.files import PointSet
+from etsp_assignment.msg import FleetStatus
+from etsp_assignment.ros.console.brakes import Brakes
+from etsp_assignment.ros.console.node import join
+from etsp_assignment.ros.console.switching import switch_fleet
+from etsp_assignment.ros.targets import FLEET, SEND, from_targets
+from etsp_assignment.sim.formations import is_formation
+from etsp_assignment.sim.layout import Layout, find_points
+from etsp_assignment.sim.learning import check_size
+from etsp_assignment.srv import SendMission
+
+RETRY = 2.0  # s until a request is repeated, since one can be lost while two nodes find each other
+FRESH = 2.0  # s for which the monitor's last status counts
+NO_MONITOR = "the monitor is not heard: check ROS_DOMAIN_ID, and launch with stay:=true"
+_TIMEOUT = Option("timeout", float, 1.0, "", above=0)
+
+
+class Fleet:
+    """The fleet of a `swarm.launch.py` that was given `stay:=true`. Use it in a `with` block.
+
+    Each method waits for at most `timeout` s of real time, and then raises a `TimeoutError` that
+    says what is missing. If the block ends in an exception, the fleet is stopped.
+    """
+
+    def __init__(self) -> None:
+        self._node = join()
+        self._status: FleetStatus | None = None
+        self._heard = 0.0
+        self._revision = 0  # that was last sent from here
+        self._service = self._node.create_client(SendMission, SEND)
+        self._node.create_subscription(FleetStatus, FLEET, self._on_status, 1)
+
+    def __enter__(self) -> "Fleet":
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
+    ) -> None:
+        try:
+            if kind and self._status:
+                self._switch(on=False, timeout=5.0)
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Leave the ROS graph. The fleet carries on."""
+        self._node.leave()
+
+    def wait_until_ready(self, timeout: float = 60.0) -> None:
+        """Wait until every robot is heard, and none has a fault."""
+        self._wait(lambda status: self._blame("not ready", status.unready), timeout)
+
+    def start(self, timeout: float = 10.0) -> None:
+        """Let the fleet move, and wait until every robot has confirmed."""
+        if failure := self._switch(on=True, timeout=timeout):
+            raise TimeoutError(failure)
+
+    def stop(self, timeout: float = 10.0) -> None:
+        """Stop the fleet, and wait until every robot has confirmed."""
+        if failure := self._switch(on=False, timeout=timeout):
+            raise TimeoutError(failure)
+
+    def send(
+        self,
+        targets: ArrayLike | str | os.PathLike[str],
+        *,
+        m: int | None = None,
+        spacing: float | None = None,
+        ordered: bool = False,
+        timeout: float = 20.0,
+    ) -> int:
+        """Give the fleet new targets, wait until every robot has them, and return their revision.
+
+        The arguments are those of `simulate`. A mission that a launch would refuse raises an
+        `EtspError`, and changes nothing. After a `TimeoutError` it is still being passed on.
+        """
+        deadline = time.monotonic() + _TIMEOUT.parse(timeout)
+        request = _request(targets, m, spacing, ordered=ordered)
+        for _ in range(3):  # a monitor that is new may learn only now that the fleet is further on
+            sent = self._call(request, deadline)
+            self._revision = sent.revision
+
+            def missing(status: FleetStatus, sent: Any = sent) -> str:
+                if status.revision < sent.revision:
+                    return NO_MONITOR
+                ours = status.ring == sent.ring
+                return self._blame("NOT confirmed", status.unconfirmed) if ours else ""
+
+            if self._wait(missing, max(deadline - time.monotonic(), 0.5)).ring == sent.ring:
+                return int(sent.revision)
+        raise EtspError("the mission was replaced at once: someone else is sending missions too")
+
+    def wait_until_done(self, timeout: float = 300.0) -> bool:
+        """Wait until the latest mission has ended, and return whether it is complete."""
+
+        def missing(status: FleetStatus) -> str:
+            done = status.report and status.revision >= self._revision
+            return "" if done else f"not done: {status.progress.strip()}"
+
+        self._wait(missing, timeout, last_word=True)
+        return bool(self.result()["complete"])
+
+    def result(self) -> dict[str, Any]:
+        """Return the report on the mission that has ended, as `etsp simulate --json` prints it."""
+        if not (self._status and self._status.report and self._status.revision >= self._revision):
+            raise EtspError("there is no result yet: call wait_until_done first")
+        return dict(json.loads(self._status.report))
+
+    def _on_status(self, status: FleetStatus) -> None:
+        self._status, self._heard = status, time.monotonic()
+
+    def _wait(
+        self, missing: Callable[[FleetStatus], str], timeout: float, *, last_word: bool = False
+    ) -> FleetStatus:
+        """Wait until nothing is `missing`. The `last_word` of a monitor that has ended counts."""
+
+        def lack() -> str:
+            if self._status and last_word and not missing(self._status):
+                return ""
+            fresh = self._status and time.monotonic() - self._heard < FRESH
+            return missing(self._status) if fresh else NO_MONITOR
+
+        seconds = _TIMEOUT.parse(timeout)
+        self._node.wait(0.05)  # for what has arrived since the last call
+        self._node.wait(seconds, until=lambda: not lack())
+        if text := lack():
+            raise TimeoutError(text)
+        return self._status
+
+    def _blame(self, what: str, uids: Iterable[int]) -> str:
+        if not (self._status and (uids := list(uids))):
+            return ""
+        problems = dict(zip(self._status.uids, self._status.problems, strict=True))
+        lines = [f"robot {uid}: {problems[uid]}" for uid in uids if problems[uid]]
+        return "\n".join([f"{what}: robots {to_spans(uids)}", *lines[:10]])
+
+    def _call(self, request: Any, deadline: float) -> Any:
+        answers: list[Any] = []
+
+        def answer() -> Any:
+            return next((future.result() for future in answers if future.done()), None)
+
+        while not answer():
+            if (left := deadline - time.monotonic()) <= 0:
+                raise TimeoutError(NO_MONITOR)
+            if ready := self._service.service_is_ready():
+                answers.append(self._service.call_async(request))
+            self._node.wait(min(left, RETRY if ready else 0.05), until=answer)
+        if answer().error:
+            raise EtspError(answer().error)
+        return answer()
+
+    def _switch(self, *, on: bool, timeout: float) -> str:
+        """Give the command, and return what went wrong, if anything."""
+        seconds, status, lines = _TIMEOUT.parse(timeout), self._status, list[str]()
+        expected = dict(zip(status.uids, status.namespaces, strict=True)) if status else {}
+        brakes = Brakes(self._node, [] if on else list(expected.values()))
+        confirmed = switch_fleet(self._node, brakes, on, expected, seconds, lines.append)
+        brakes.flush()
+        return "" if confirmed else "\n".join(lines)
+
+
+def _request(
+    targets: ArrayLike | str | os.PathLike[str],
+    m: int | None,
+    spacing: float | None,
+    *,
+    ordered: bool,
+) -> Any:
+    named = isinstance(targets, str | os.PathLike)
+    name = os.path.abspath(targets) if isinstance(targets, os.PathLike) else targets  # noqa: PTH100
+    layout = Layout.pick({"targets": name if named else None, "m": m, "spacing": spacing})
+    if layout.targets and is_formation(layout.targets):
+        return SendMission.Request(
+            formation=layout.targets, m=layout.m or 0, spacing=layout.spacing or 0.0
+        )
+    if spacing is not None:
+        raise EtspError("spacing is for a formation, and these targets are none")
+    arrays = {} if named else {"targets": as_points(targets, "targets")}  # type: ignore[arg-type]
+    found = find_points(layout, "targets", None, None, 0.0, arrays)
+    if not isinstance(found, PointSet):
+        raise EtspError("the targets are missing: give points, a file or a formation")
+    check_size(len(found.points))
+    mission = Mission.of(found.points, found.names, found.yaws)
+    return SendMission.Request(targets=from_targets(mission), ordered=ordered or found.ordered)

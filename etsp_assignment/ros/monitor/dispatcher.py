@@ -1,0 +1,129 @@
+"""The operator's end of the gossip: checks each new mission, and puts it on the air."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from etsp_assignment.core.beacon import STATION, Beacon, State
+from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.learning import pages
+from etsp_assignment.core.learning.gossip import EAGER, Gossip
+from etsp_assignment.core.learning.replica import Edition
+from etsp_assignment.core.mission import Mission, Target
+from etsp_assignment.core.points import Point
+from etsp_assignment.core.task import Task
+from etsp_assignment.files import PointSet
+from etsp_assignment.sim.scenario import Scenario
+
+PICK = 0.1  # of `r`: how near to a target a click removes it, if robots are points
+
+
+class Dispatcher:
+    """Needs no ROS. It serves robots that lack the latest mission for as long as it runs."""
+
+    def __init__(
+        self, scenario: Scenario, task: Task, boot: int, on_change: Callable[[Task], None]
+    ) -> None:
+        """`boot` is 32 bits, new at each start."""
+        self.task = task
+        self.scheduled = deque(scenario.changes)
+        self._scenario, self._boot, self._on_change = scenario, boot, on_change
+        self._gossip = Gossip(STATION, task.mission, scenario.fleet_of(task), task.settings)
+        self._rings: dict[int, int | None] = dict.fromkeys(scenario.uids)  # as last heard
+        self._probes: Counter[int] = Counter()
+        self._seq, self._unused_id = 0, len(task.mission)
+
+    @property
+    def page_ring(self) -> int:
+        """The `ring` of the beacons that hold a page."""
+        return self._gossip.ring
+
+    @property
+    def unconfirmed(self) -> list[int]:
+        """The uids that have not been heard with the latest mission that was sent."""
+        ours = self.task.numbering.fingerprint
+        return [] if self.task.mission.plain else [u for u, r in self._rings.items() if r != ours]
+
+    def send(self, targets: PointSet) -> None:
+        """Make these the fleet's targets, or raise the error that a launch with them would."""
+        scenario, settings, current = self._scenario, self.task.settings, self.task.mission
+        scenario.check_change(targets, settings)
+        mission = current.followed_by(
+            scenario.with_targets(targets).mission(settings), self._unused_id
+        )
+        whole = current.revision > 1 or not scenario.is_partial(settings)
+        if whole and (*mission, mission.ordered) == (*current, current.ordered):
+            return
+        if mission.revision > pages.MAX_REVISION:
+            raise EtspError(
+                f"a fleet takes at most {pages.MAX_REVISION:,} missions: launch it anew"
+            )
+        self._gossip.replica.offer(Edition.of(mission))
+        self._adopt(mission)
+
+    def toggle(self, place: Point) -> None:
+        """Remove the target at `place`, or else add one there."""
+        mission, models = self.task.mission, filter(None, self._scenario.models)
+        reach = max((model.radius for model in models), default=PICK * self.task.settings.r)
+        place = place[: mission.dim]
+        nearest = min(mission, key=lambda target: math.dist(target.position[:2], place[:2]))
+        targets = [target for target in mission if target is not nearest]
+        if math.dist(nearest.position[:2], place[:2]) > reach:
+            targets = [*mission, Target(0, place)]
+        if not targets:
+            raise EtspError("a mission needs at least one target")
+        self.send(replace(_point_set(targets), ordered=False))
+
+    def hear(self, beacons: Iterable[Beacon]) -> None:
+        """Take what is on the air. A fleet that has a later mission teaches it that."""
+        gossip, plain = self._gossip, self.task.mission.plain
+        for beacon in (beacon for beacon in beacons if beacon.uid in self._rings):
+            if beacon.ring == gossip.ring:
+                self._hear_page(beacon)
+                continue
+            self._rings[beacon.uid] = beacon.ring
+            if beacon.ring == self.task.numbering.fingerprint:
+                gossip.agree(beacon.uid)
+                self._probes[beacon.uid] = 0
+            elif not plain or self._probes[beacon.uid] < EAGER:
+                self._probes[beacon.uid] += 1
+                gossip.differ(beacon.uid)
+        if edition := gossip.replica.next:
+            self._adopt(pages.mission_of(edition.stamp, edition.records.values(), self.task.dim))
+
+    def beacon(self, elapsed: float | None) -> Beacon | None:
+        """Return this round's page, if any. The fleet started `elapsed` s ago, if at all."""
+        while self.scheduled and elapsed is not None and self.scheduled[0].time <= elapsed:
+            self.send(self.scheduled.popleft().targets)
+        if not (page := self._gossip.page()):
+            return None
+        self._seq = (self._seq + 1) % 2**32
+        head = (STATION, self._boot, self._seq, self._gossip.ring, State.SURPLUS)
+        return Beacon(*head, enabled=False, claim=None, position=(0.0, 0.0, 0.0), extra=page)
+
+    def _hear_page(self, beacon: Beacon) -> None:
+        try:
+            self._gossip.hear_page(beacon)
+        except ValueError:
+            return  # the robots that hear it complain
+
+    def _adopt(self, mission: Mission) -> None:
+        self._gossip.accept()
+        self._unused_id = max(self._unused_id, *(target.id + 1 for target in mission))
+        self.task = self.task.revised(mission)
+        self._on_change(self.task)
+
+
+def point_set_of(mission: Mission) -> PointSet:
+    """Return a mission as a file would give it."""
+    return replace(_point_set(list(mission)), ordered=mission.ordered)
+
+
+def _point_set(targets: list[Target]) -> PointSet:
+    names, headings = tuple(t.name for t in targets), tuple(t.heading for t in targets)
+    points = np.array([target.position for target in targets])
+    turned = any(heading is not None for heading in headings)
+    return PointSet(points, names if any(names) else None, headings if turned else None)

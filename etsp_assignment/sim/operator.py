@@ -1,0 +1,54 @@
+"""The operator of a lock-step run, who tells robots their first targets and each new mission."""
+
+from collections import deque
+from collections.abc import Mapping
+
+from etsp_assignment.core.learning.replica import Edition
+from etsp_assignment.core.robot import Robot
+from etsp_assignment.core.settings import Settings
+from etsp_assignment.core.task import Task
+from etsp_assignment.loader import task_for
+from etsp_assignment.sim.scenario import Scenario
+from etsp_assignment.sim.trial import Trial, generous_time
+
+
+class Operator:
+    """Gives a mission to a robot that is down or absent as soon as that robot runs."""
+
+    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        self._scenario, self._settings = scenario, settings
+        self.task = task_for(scenario.mission(settings), settings)  # the latest that was given
+        self.tasks = [self.task]  # one for each mission
+        self.pending = deque(scenario.changes)
+        self._owed: dict[int, Edition] = {}
+        unused_id = 0
+        for change in scenario.changes:
+            before = self.tasks[-1].mission
+            unused_id = max(unused_id, *(target.id + 1 for target in before))
+            mission = scenario.with_targets(change.targets).mission(settings)
+            self.tasks.append(self.task.revised(before.followed_by(mission, unused_id)))
+
+    def task_at_boot(self, uid: int) -> Task:
+        """Return what a robot is launched with."""
+        known, first = self._scenario.known_to(uid, self._settings), self.tasks[0]
+        return first if known is None else first.revised(first.mission.subset(known))
+
+    def tell(self, robots: Mapping[int, Robot], now: float) -> list[int]:
+        """Give the missions that are due to the robots that are running, and return their uids."""
+        while self.pending and self.pending[0].time <= now + 1e-9:
+            self.task = self.tasks[-len(self.pending)]
+            told = self.pending.popleft().told or self._scenario.uids
+            self._owed |= dict.fromkeys(told, Edition.of(self.task.mission))
+        uids = [uid for uid in self._owed if uid in robots]
+        for uid in uids:
+            robots[uid].learn(self._owed.pop(uid))
+        return uids
+
+    def generous_time(self, trial: Trial) -> float:
+        """Return a time in s that no healthy run nears."""
+        scenario, tasks = self._scenario, self.tasks
+        slowest = scenario.slowest(self._settings)
+        needed = sum(generous_time(task, scenario.starts, slowest, trial) for task in tasks)
+        return scenario.laps * needed + max(
+            (change.time for change in scenario.changes), default=0.0
+        )
