@@ -1,4 +1,4 @@
-# ARGS    launch arguments for `run`, pytest arguments for `test` and `test-core`
+# ARGS    launch arguments for `run`, pytest arguments for the `test` targets
 # WHEELS  jazzy (default) or kilted: the ROS 2 wheels to use when no distro is sourced
 # PYTHON  the interpreter that venvs are made from (default python3)
 # VENV    for `test-core`: core (default), or oldest for Humble's numpy and scipy on Python 3.10
@@ -10,7 +10,10 @@ LOCALHOST = ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST \
 # Humble always checks the types of message fields, and later distros only when asked.
 TESTING = $(LOCALHOST) ROS_PYTHON_CHECK_FIELDS=1
 
-.PHONY: build run test test-core test-gazebo test-radio bench config lint format clean
+# One process for each core, where pytest-xdist is installed.
+PYTEST = sh -c 'exec python3 -m pytest $$(python3 -c "import xdist" 2>/dev/null && echo --numprocesses=auto) "$$@"' -
+
+.PHONY: build run test test-ros test-core test-gazebo test-radio bench config lint format clean
 
 build:
 	@tools/env true
@@ -20,9 +23,19 @@ run:
 	@exec tools/env python3 tools/run.py \
 		view:=web replay:=runs/$$(date +%Y%m%d-%H%M%S).html $(ARGS)
 
+# All that needs no ROS, and then whole fleets over DDS. ARGS replace that choice.
 test:
 	@tools/env python3 tools/check.py tests
+ifdef ARGS
 	@$(TESTING) exec tools/env python3 -m pytest $(ARGS)
+else
+	@$(TESTING) tools/env $(PYTEST) --ignore test/ros
+	@$(TESTING) exec tools/env python3 -m pytest test/ros/test_swarm.py
+endif
+
+test-ros:
+	@tools/env python3 tools/check.py tests
+	@$(TESTING) exec tools/env python3 -m pytest test/ros $(ARGS)
 
 test-core:
 	@exec tools/env --venv $(VENV) python3 -m pytest --ignore test/ros $(ARGS)

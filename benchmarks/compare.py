@@ -12,6 +12,7 @@ from benchmarks.contacts import cache_file
 from benchmarks.families import MAPS, Family, Outcome, measure, on_map
 from benchmarks.studies import RANGES, SCENARIOS, STRATEGIES, STUDIES, Case, Lookup
 from etsp_assignment.experiments import output, stats
+from etsp_assignment.view.style import COLOURS, MARKERS, styled
 
 FIRST_SEED = 5000  # no strategy was tuned on these
 
@@ -42,24 +43,25 @@ def batches(wanted: Sequence[tuple[Case, int]], families: Mapping[str, Family]) 
     return [(families[name], seed, groups[seed, name]) for seed, name in sorted(groups)]
 
 
+@styled()
 def plot_range(lookup: Lookup, path: Path) -> None:
     """Draw time and distance against the radio's range."""
-    figure = output.new_figure(9, 3.9)
+    figure = output.new_figure(7, 3)
     for axes, figure_of in zip(figure.subplots(1, 2), ("makespan", "distance"), strict=True):
-        styles = zip(STRATEGIES, output.COLOURS, output.MARKERS, strict=True)
+        styles = zip(STRATEGIES, COLOURS, MARKERS, strict=True)
         for strategy, colour, marker in styles:
             runs = [lookup(Case("field", strategy, (("r", r),))) for r in RANGES]
             if all(runs):
                 medians = [stats.median(getattr(run, figure_of) for run in at) for at in runs]
                 middle, low, high = zip(*medians, strict=True)
-                axes.plot(RANGES, middle, color=colour, marker=marker, ms=5, label=strategy)
+                axes.plot(RANGES, middle, color=colour, marker=marker, label=strategy)
                 axes.fill_between(RANGES, low, high, color=colour, alpha=0.12, lw=0)
         output.plain_log(axes, "x")
         output.plain_log(axes, "y")
         name = "time" if figure_of == "makespan" else "distance"
         axes.set(xlabel="radio range (m, log scale)", ylabel=f"{name} / optimum (log scale)")
-        axes.grid(alpha=0.25)
-    axes.legend(ncol=2, fontsize="small")
+        axes.grid()
+    axes.legend(ncol=2)
     figure.suptitle("40 robots in a 10 m square: medians with 95% intervals")
     output.save_figure(figure, path)
 

@@ -26,6 +26,7 @@ from etsp_assignment.loader import make_task
 LONGEST = 2000  # rounds in which a fleet on a working radio must come to repeat itself
 # Of `InitialAssignment`: so small a roster fits one beacon, and is over long before its time limit.
 IDLE = ("_queue", "_news", "_rounds")
+IDLE += ("learner", "_gossip")  # of `Robot`, whose mission never changes here
 
 Heard = tuple[tuple[int, int], ...]  # beacons by their numbers, each with its age in rounds
 
@@ -126,7 +127,7 @@ class Machine:
         if not self._mutable(value):
             return value
         if isinstance(value, dict):
-            return {name: self._copy(part) for name, part in value.items()}
+            return {k: part if k in IDLE[-2:] else self._copy(part) for k, part in value.items()}
         twin = copy.copy(value)
         if hasattr(value, "__dict__"):
             twin.__dict__ = self._copy(vars(value))

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from benchmarks.families import Family
 from etsp_assignment import Message, Strategy, simulate
-from etsp_assignment.core.learning.search import Search
+from etsp_assignment.core.learning.search import AreaSearch
 from etsp_assignment.core.points import Point
 from etsp_assignment.experiments import stats
 
@@ -33,7 +33,7 @@ class Alone(Strategy):
     def start(self, position: Point) -> None:
         """Know no target."""
         settings = replace(self.settings, sense=self.sense, area=json.dumps(AREA))
-        self.search = Search(self.uid, self.space, settings, position)
+        self.search = AreaSearch(self.uid, self.space, settings, position)
         self.seen: set[int] = set()
         self.held: set[int] = set()
         self.target, self.bid = None, math.inf

@@ -12,6 +12,9 @@ m: auto
 # the mission file
 targets: auto
 
+# what the columns of a table with no header hold, such as x,y,yaw; auto: coordinates
+columns: auto
+
 # gap within a formation, in m
 spacing: auto
 

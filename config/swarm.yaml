@@ -12,6 +12,9 @@ targets: auto
 # a file of start positions, or a formation; auto: random
 starts: auto
 
+# what the columns of a table with no header hold, such as x,y,yaw; auto: coordinates
+columns: auto
+
 # gap within a formation, in m
 spacing: auto
 

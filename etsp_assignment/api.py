@@ -23,8 +23,9 @@ from etsp_assignment.files.writing import check_output
 from etsp_assignment.loader import make_space, pinned, read_strategy_file
 from etsp_assignment.result import Result
 from etsp_assignment.sim.formations import is_formation
+from etsp_assignment.sim.implied import with_implied
 from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
-from etsp_assignment.sim.run import Observer, check_lock_step, run
+from etsp_assignment.sim.run import Meter, Observer, check_lock_step, run
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.sim.trial import Trial
 from etsp_assignment.view.lockstep import LockstepRecorder
@@ -79,6 +80,7 @@ def simulate(
     sense: float | None = Settings.sense,
     area: ArrayLike | None = None,
     sense_noise: float = Trial.sense_noise,
+    columns: str | Sequence[str] | None = Layout.columns,
 ) -> Result:
     """Run a fleet in lock step: each round all send, all receive, all decide and all move.
 
@@ -139,6 +141,7 @@ def simulate(
         sense: How far a robot sees targets, in m. It then knows none at first, but for `known`.
         area: Two corners of the ground to search. None is the map.
         sense_noise: The deviation of a sighting on each axis, in m.
+        columns: What the columns of a table with no header hold, such as "x,y,yaw".
 
     Raises:
         EtspError: An argument is bad. The message names it.
@@ -165,6 +168,8 @@ class Simulation:
         values = dict(arguments)
         arrays, fleet = _take_arrays(values), values.get("fleet")
         values |= {name: _as_json(values.get(name), name) for name in ("changes", "known", "area")}
+        if isinstance(values.get("columns"), list | tuple):
+            values["columns"] = ",".join(map(str, values["columns"]))
         if values.get("robot") is None:
             values.pop("robot", None)
         layout, settings, trial = Layout.pick(values), Settings.pick(values), Trial.pick(values)
@@ -176,6 +181,8 @@ class Simulation:
         with remarks() as found:
             robot = settings.robot if "robot" in values else None
             members = () if fleet is None else _members(fleet, robot)
+            given = [*arrays, *["robot"] * ("robot" in values)]
+            layout, settings, members = with_implied(layout, settings, members, given)
             scenario, settings = load_scenario(layout, settings, trial.seed, members, arrays)
             check_lock_step(settings, trial)
             trial.check(scenario.models, settings)
@@ -186,14 +193,19 @@ class Simulation:
         maps = [
             file for name in (settings.map, trial.actual_map) if name for file in map_files(name)
         ]
-        found += _unused(layout, {*arrays, *["starts"] * (fleet is not None)})
+        found += _unused(layout, {*arrays, *["starts"] * bool(members)})
         for warning in dict.fromkeys([*found, *scenario.warnings(settings)]):
             warnings.warn(warning, stacklevel=3)
         files = (tuple(filter(None, inputs)), tuple(maps))
         return cls(scenario, pinned(settings), trial, tuple(faults), *files)
 
     def run(
-        self, path: str | None, *, trajectory: bool = False, observers: Iterable[Observer] = ()
+        self,
+        path: str | None,
+        *,
+        trajectory: bool = False,
+        observers: Iterable[Observer] = (),
+        meter: Meter | None = None,
     ) -> Result:
         """Run it, and write the recording to `path` if there is one."""
         scenario, recorder, score = self.scenario, None, None
@@ -203,7 +215,7 @@ class Simulation:
             observers = [recorder, *observers]
         try:
             job = (scenario, self.settings, self.trial, self.faults)
-            score = run(*job, record=trajectory, observers=observers)
+            score = run(*job, record=trajectory, observers=observers, meter=meter)
         finally:
             if recorder:
                 recorder.close(score)
@@ -251,7 +263,7 @@ def _as_json(value: Any, name: str) -> Any:
     return text
 
 
-def _members(fleet: object, robot: str | None) -> tuple[Member, ...]:
+def _members(fleet: object, robot: str | None) -> Sequence[Member]:
     members = read_fleet(fleet) if isinstance(fleet, str | os.PathLike) else as_fleet(fleet)
     if robot is not None and {member.robot for member in members} != {locate_model(robot, Path())}:
         raise EtspError("give fleet or robot, not both: a fleet names each robot's model")

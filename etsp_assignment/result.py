@@ -6,7 +6,7 @@ import math
 import os
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +23,7 @@ from etsp_assignment.files.writing import check_output, write_text
 from etsp_assignment.sim.judge import Score
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.view.replay import replay
+from etsp_assignment.view.style import PARTS, hidden
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,7 @@ ESTIMATED = (
     ", by the robots' own estimates\n"
     "  Nothing measured where they truly are: a wrong pose can hide a miss or a contact."
 )
-SUFFIXES = (".json", ".jsonl", ".html", ".png", ".svg", ".gif")
+SUFFIXES = (".json", ".jsonl", ".html", ".pdf", ".png", ".svg", ".gif")
 _FIGURE = "etsp_assignment.view.figure"
 
 
@@ -83,8 +84,13 @@ class Result(Score):
         """False if the job is so large that the two optima are only lower bounds."""
         return self._optimum.exact
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a report (.json), recording (.jsonl), replay (.html) or .png, .svg or .gif."""
+    def save(
+        self, path: str | os.PathLike[str], *, size: str = "page", hide: Collection[str] = ()
+    ) -> None:
+        """Write a report (.json), recording (.jsonl), replay (.html), or .pdf, .png, .svg or .gif.
+
+        `size` and `hide` are for pictures, as in `plot`.
+        """
         if not isinstance(path, str | os.PathLike):
             raise EtspError(f"save needs the name of a file, not {path!r}")
         name, kind = os.fspath(path), Path(path).suffix.lower()
@@ -97,46 +103,58 @@ class Result(Score):
             write_text(name, replay(self._recording))
         else:
             figure = require(_FIGURE, "plot", f"a {kind} file")
-            write = figure.write_animation if kind == ".gif" else figure.write_figure
-            write(self._recording, name)
+            if kind == ".gif":
+                figure.write_animation(self._recording, name, hide=hidden(hide, PARTS))
+            else:
+                figure.write_figure(self._recording, name, size=size, hide=hide)
 
-    def plot(self) -> "Figure":
-        """Return a matplotlib figure of the robots' paths."""
-        figure: Figure = require(_FIGURE, "plot", "a plot").draw(self._recording)
+    def plot(self, *, size: str = "page", hide: Collection[str] = ()) -> "Figure":
+        """Return a matplotlib figure of the robots' paths.
+
+        Args:
+            size: "page" is 7 inches wide, and "column" 3.5.
+            hide: Any of "title", "labels", "legend", "axes", "ring", "links", "trails", "claims".
+        """
+        drawing = require(_FIGURE, "plot", "a plot")
+        figure: Figure = drawing.draw(self._recording, hide=hide, size=size)
         return figure
 
     def json(self) -> str:
         """Return the report: one JSON object, which also reads back as targets and starts."""
-        return json.dumps(
-            {
-                "version": VERSION,
-                "complete": self.complete,
-                "assignment": self.assignment,
-                "positions": self.positions.tolist(),
-                "makespan": self.makespan,
-                "distance": self.distance,
-                "contacts": self.contacts,
-                "problems": self.problems,
-                "estimated": self.estimated,
-                "optimal_makespan": self.optimal_makespan,
-                "optimal_distance": self.optimal_distance,
-                "optimal_exact": self.optimal_exact,
-                "targets": self.targets.tolist(),
-                "starts": self.starts.tolist(),
-                "uids": self.uids,
-            }
-        )
+        report = {
+            "version": VERSION,
+            "complete": self.complete,
+            "assignment": self.assignment,
+            "positions": self.positions.tolist(),
+            "makespan": self.makespan,
+            "distance": self.distance,
+            "contacts": self.contacts,
+            "problems": self.problems,
+            "estimated": self.estimated,
+            "optimal_makespan": self.optimal_makespan,
+            "optimal_distance": self.optimal_distance,
+            "optimal_exact": self.optimal_exact,
+            "targets": self.targets.tolist(),
+            "starts": self.starts.tolist(),
+            "uids": self.uids,
+        }
+        return json.dumps({key: _finite(value) for key, value in report.items()}, allow_nan=False)
 
     def text(self) -> str:
         """Return who went where, and a summary. Targets count from 0, as in the JSON."""
-        uids, targets = self.uids, self.targets
-        lines = [f"{'robot':>6}  {'target':>6}  {'off by':>8}  position"]
+        uids, targets, names = self.uids, self.targets, self.scenario.names
         robots = list(zip(uids, self.assignment, self.positions, strict=True))
+        lines = [f"{'robot':>6}  {'target':>6}  {'off by':>8}  position"]
+        labels = ["name"]
         for uid, row, position in robots[:MAX_TABLE_ROWS]:
             off = "" if row is None else f"{math.dist(position, targets[row]):.3f} m"
             lines.append(
                 f"{uid:>6}  {'-' if row is None else row:>6}  {off:>8}  {_place(position)}"
             )
+            labels.append(names[row] if names and row is not None else "")
+        if names:
+            width = max(map(len, lines))
+            lines = [f"{a:{width}}  {b}".rstrip() for a, b in zip(lines, labels, strict=True)]
         if len(robots) > MAX_TABLE_ROWS:
             lines.append(f"   ... and {len(robots) - MAX_TABLE_ROWS} more, all in the JSON report")
         problems = [(uid, text) for uid, text in zip(uids, self.problems, strict=False) if text]
@@ -213,3 +231,10 @@ class Result(Score):
 
 def _place(position: Points) -> str:
     return "(" + ", ".join(f"{x:.2f}" for x in position) + ")"
+
+
+def _finite(value: Any) -> Any:
+    """Return None for a number that JSON cannot spell."""
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

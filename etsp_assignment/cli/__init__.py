@@ -4,11 +4,14 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from etsp_assignment import __version__
+from etsp_assignment.cli.flags import warn
+from etsp_assignment.cli.inputs import noting_inputs
 from etsp_assignment.core.errors import EtspError, explain
 
 COMMANDS = {
@@ -45,7 +48,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser(words[0] if words else "").parse_args(words or ["--help"])
-        status = int(arguments.run(arguments))
+        with noting_inputs(), warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_: warn([str(message)])
+            status = int(arguments.run(arguments))
         sys.stdout.flush()
     except EtspError as error:
         print(f"etsp: {explain(error)}", file=sys.stderr)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from etsp_assignment.cli.flags import add_flags
 from etsp_assignment.cli.fleet import console_module, read_members
+from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.options import Options, option, options_of
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import read_model
 from etsp_assignment.loader import make_task
+from etsp_assignment.sim.implied import with_implied
 from etsp_assignment.sim.layout import Layout, find_points, placer_of
 from etsp_assignment.sim.scenario import fitted
 
@@ -30,7 +32,17 @@ class Expectation(Options):
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the flags."""
     shared = options_of(Layout, Settings)
-    names = ("m", "spacing", "ordered", "team", "strategy", "pose_error", "map", "fleet_radius")
+    names = (
+        "m",
+        "spacing",
+        "columns",
+        "ordered",
+        "team",
+        "strategy",
+        "pose_error",
+        "map",
+        "fleet_radius",
+    )
     mission = [shared[name] for name in names]
     add_flags(parser, [*options_of(Expectation).values(), *mission])
 
@@ -40,13 +52,15 @@ def run(arguments: argparse.Namespace) -> int:
     values = vars(arguments)
     wanted, settings = Expectation.pick(values), Settings.pick(values)
     members, ring = read_members(wanted.fleet, wanted.uid), None
+    layout, settings, _ = with_implied(Layout.pick(values), settings, members, ["starts"])
     if settings.map and not (wanted.targets and (members or settings.fleet_radius is not None)):
         raise EtspError("--map is part of the ring's fingerprint: give --targets and --fleet too")
     models = [read_model(member.robot) for member in members]
     largest = max(filter(None, models), key=lambda model: model.radius, default=None)
     settings = fitted(settings, models)
-    layout, n = Layout.pick(values), len(members) or None
+    n = len(members) or None
     placer = placer_of(settings)
     if mission := find_points(layout, "targets", largest, n, settings.pose_error, placer=placer):
         ring = make_task(mission.points, settings, ordered=mission.ordered).numbering.fingerprint
+    tell_inputs()
     return int(console_module("inspection").check(members, ring, wanted.uid, wanted.wait))

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from etsp_assignment.cli.flags import add_flags, warn
+from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.cli.progress import progress
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.options import as_text, options_of
@@ -26,10 +27,11 @@ from etsp_assignment.experiments.sweep.summary import group_rows, summary_text
 from etsp_assignment.experiments.workers import cores, run_locally
 from etsp_assignment.extras import require
 from etsp_assignment.files.source import Place
+from etsp_assignment.view.style import PLOT_PARTS, Print
 
 EXAMPLES = """examples:
   etsp sweep --strategy paper etsp --n 10 20 40 --loss 0 0.3 --seeds 20 --out runs.csv
-  etsp sweep --show runs.csv --plot runs.pdf
+  etsp sweep --show runs.csv --plot runs.pdf --size column --hide title
 
 The same command resumes a sweep. With more seeds or values, it runs only what is new."""
 
@@ -41,6 +43,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     file.add_argument("--out", metavar="CSV", default="sweep.csv", help="the runs [sweep.csv]")
     file.add_argument("--show", metavar="CSV", help="only summarise and plot an earlier sweep")
     parser.add_argument("--plot", metavar="FILE", help=".png, .svg or .pdf [the CSV's name, .png]")
+    add_flags(parser, options_of(Print).values())
+    parser.add_argument(
+        "--hide", action="append", choices=PLOT_PARTS, default=[], help="may be repeated"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add_flags(parser, options_of(Effort).values())
     settings = parser.add_argument_group("settings, each with one value or several")
@@ -58,6 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Run what the file lacks, and report on all of it. An incomplete run is a result too."""
     words = vars(arguments)
+    Print.pick(words)  # so that a bad size is refused before the runs
     path = _path(arguments.out if arguments.show is None else arguments.show)
     picture = path.with_suffix(".png") if arguments.plot is None else _path(arguments.plot)
     if os.path.realpath(picture) == os.path.realpath(path):
@@ -69,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         if not rows:
             raise Place(str(path)).error("it has no runs yet")
         warn(f"{extra} is ignored" for extra in extras)
-        _report(rows, f"{len(rows)} runs", picture, arguments.plot is not None)
+        _report(rows, f"{len(rows)} runs", picture, arguments)
         return 0
     effort = Effort.pick(words)
     if effort.workers and arguments.scheduler is not None:
@@ -80,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
             _check_pictures(grid, picture)
             new = _fill(store, grid, effort.workers or cores(), arguments.scheduler)
     tally = f"{len(store.rows)} runs in {path}, {new} of them new"
-    _report(store.rows, tally, picture, arguments.plot is not None)
+    _report(store.rows, tally, picture, arguments)
     return 0
 
 
@@ -103,6 +110,7 @@ def _fill(store: Store, grid: Grid, workers: int, scheduler: str | None) -> int:
     before, total = len(store.rows), len(store.rows) + len(plan.missing)
     with progress("checking", len(plan.missing), "run") as bar:
         plan.check(bar.update)
+    tell_inputs()
     warn(plan.warnings)
     if scheduler is None or not plan.missing:
         answers = run_locally(run_job, plan.jobs(), workers)
@@ -123,17 +131,17 @@ def _fill(store: Store, grid: Grid, workers: int, scheduler: str | None) -> int:
     return total - before
 
 
-def _report(rows: Sequence[Row], tally: str, picture: Path, asked_for: bool) -> None:
+def _report(rows: Sequence[Row], tally: str, picture: Path, arguments: argparse.Namespace) -> None:
     groups = group_rows(rows)
     print(summary_text(groups), tally, sep="\n", flush=True)
     try:
         require("matplotlib", "plot", "a plot")
     except EtspError as error:
-        if asked_for:
+        if arguments.plot is not None:
             raise
         warn([str(error)])
         return
-    paths, left_out = plot_sweep(groups, picture)
+    paths, left_out = plot_sweep(groups, picture, Print.pick(vars(arguments)).size, arguments.hide)
     print("plotted in", ", ".join(map(str, paths)))
     if left_out:
         warn([f"{left_out} more pages were not drawn; the table has every cell"])

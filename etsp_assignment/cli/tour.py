@@ -3,12 +3,14 @@
 import argparse
 import json
 import math
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from etsp_assignment.cli.flags import add_flags, warn
+from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.cli.progress import waiting
 from etsp_assignment.core.clearance import check_map
 from etsp_assignment.core.errors import EtspError
@@ -21,9 +23,12 @@ from etsp_assignment.core.tour import tour_length
 from etsp_assignment.extras import require
 from etsp_assignment.files import PointSet, read_model, read_points, write_mission
 from etsp_assignment.files.maps import map_files, read_map
-from etsp_assignment.files.source import remarks
+from etsp_assignment.files.source import Place, announce, counted, is_inline, remarks
 from etsp_assignment.files.writing import check_output
 from etsp_assignment.loader import make_space
+from etsp_assignment.sim.formations import is_formation
+from etsp_assignment.sim.implied import with_map
+from etsp_assignment.sim.layout import Layout, find_points, placer_of
 from etsp_assignment.sim.optimum import path_length
 from etsp_assignment.sim.scenario import fitted
 
@@ -46,12 +51,13 @@ class Solving(Options):
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the flags."""
-    parser.add_argument("file", help="the points")
+    parser.add_argument("file", help="the points: a file, circle, grid, line or text:WORD")
     parser.add_argument(
         "--json", action="store_true", help="print points, order and length as JSON"
     )
     parser.add_argument("--out", metavar="MISSION", help="write an ordered mission, .yaml or .json")
     add_flags(parser, options_of(Solving).values())
+    add_flags(parser, [options_of(Layout)[name] for name in ("m", "spacing", "columns")])
     add_flags(parser, [options_of(Settings)[name] for name in ("map", "robot", "fleet_radius")])
 
 
@@ -60,8 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
     solving = Solving.pick(vars(arguments))
     if "seconds" in arguments and solving.solver != "fast-tsp":
         raise EtspError("--seconds is for --solver fast-tsp")
-    found = read_points(arguments.file, "points")
-    settings = Settings.pick(vars(arguments))
+    with remarks() as notices:
+        found, starts, settings = _read(arguments)
+    warn(dict.fromkeys(notices))
     if "robot" in arguments and not settings.map:
         raise EtspError("--robot is for --map: on open floor all robots use the same ring")
     space = _space(found, fitted(settings, [read_model(settings.robot)]))
@@ -69,18 +76,40 @@ def run(arguments: argparse.Namespace) -> int:
         maps = map_files(settings.map) if settings.map else []
         check_output(arguments.out, (".yaml", ".yml", ".json"), maps)
         require_distinct(found.points)
+    tell_inputs()
     with waiting(f"ordering {len(found.points)} points"):
         order, remark = _solve(found.points, solving, space)
         length = _length(found.points, order, space)
     if arguments.out:
-        names = found.names and tuple(found.names[row] for row in order)
-        write_mission(arguments.out, found.points[order], names=names, ordered=True)
+        names, yaws = (each and [each[row] for row in order] for each in (found.names, found.yaws))
+        points = found.points[order]
+        write_mission(arguments.out, points, names=names, yaws=yaws, ordered=True, starts=starts)  # type: ignore[arg-type]
     if arguments.json:
         print(json.dumps({"points": found.points.tolist(), "order": order, "length": length}))
     else:
         print(f"{len(order)} points, ring length {length:.6g} m{remark}")
         print(f"wrote {arguments.out}" if arguments.out else " ".join(["rows:", *map(str, order)]))
     return 0
+
+
+def _read(arguments: argparse.Namespace) -> tuple[PointSet, PointSet | None, Settings]:
+    """Return the points, any starts beside them, and the settings with a scenario's map."""
+    source, settings = arguments.file, Settings.pick(vars(arguments))
+    layout = Layout.pick({**vars(arguments), "targets": source})
+    if is_formation(source) and not os.path.isfile(source):  # noqa: PTH113
+        model = read_model(settings.robot)
+        placer = placer_of(fitted(settings, [model]))
+        return find_points(layout, "targets", model, None, 0.0, placer=placer), None, settings  # type: ignore[return-value]
+    if layout.m or layout.spacing:
+        raise EtspError("--m and --spacing are for a formation, such as circle")
+    found = read_points(source, "points", layout.columns)
+    if not is_inline(source):
+        count, dim = found.points.shape
+        announce(f"{counted(count, 'points')}, {dim}-D, from {Place(source)}")
+    again = os.path.isfile(os.path.expanduser(source))  # a pipe can be read only once  # noqa: PTH111, PTH113
+    if found.map:
+        settings = with_map(settings, found.map, Place(source))
+    return found, read_points(source, "starts") if found.others and again else None, settings
 
 
 def _space(found: PointSet, settings: Settings) -> Space:

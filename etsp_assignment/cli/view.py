@@ -6,38 +6,42 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from etsp_assignment.cli.flags import add_flags
+from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.cli.progress import progress, waiting
 from etsp_assignment.core.errors import EtspError
-from etsp_assignment.core.options import Options, option, options_of
+from etsp_assignment.core.options import option, options_of
 from etsp_assignment.extras import require
 from etsp_assignment.files.recording import Recording, read_recording
+from etsp_assignment.files.source import Place, announce, counted
 from etsp_assignment.files.writing import check_output
 from etsp_assignment.view import write_replay
+from etsp_assignment.view.style import PARTS, Print
 
 # Each kind of output, with the settings that apply to it.
 KINDS = {
     ".html": (),
-    ".png": ("hide", "time", "width"),
-    ".svg": ("hide", "time"),
+    ".pdf": ("hide", "size", "time"),
+    ".png": ("hide", "size", "time", "width"),
+    ".svg": ("hide", "size", "time"),
     ".gif": ("hide", "seconds", "width"),
 }
-LAYERS = ("ring", "links", "trails", "claims")
 EXAMPLES = """examples:
   etsp simulate --n 20 --record run.jsonl
   etsp view run.jsonl                             writes run.html, to open in a browser
-  etsp view run.jsonl --out paths.svg             a figure of all the paths
+  etsp view run.jsonl --out paths.pdf             a figure of all the paths
+  etsp view run.jsonl --out small.pdf --size column --hide title
   etsp view run.jsonl --out early.png --time 3    the fleet after 3 s
   etsp view run.jsonl --out run.gif"""
 
 
 @dataclass(frozen=True)
-class Picture(Options):
+class Picture(Print):
     """How a figure or an animation is made."""
 
     time: float | None = option(None, "when a figure is taken; auto: the end", unit="s", least=0)
     seconds: float = option(10.0, "length of a GIF", unit="s", above=0, most=60)
     width: int | None = option(
-        None, "auto: 2100 for a PNG, 840 for a GIF", unit="pixels", least=200, most=4200
+        None, "auto: 300 an inch for a PNG, 840 for a GIF", unit="pixels", least=200, most=4200
     )
 
 
@@ -50,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_flags(parser, options_of(Picture).values())
     parser.add_argument(
-        "--hide", action="append", choices=LAYERS, default=argparse.SUPPRESS, help="may be repeated"
+        "--hide", action="append", choices=PARTS, default=argparse.SUPPRESS, help="may be repeated"
     )
 
 
@@ -70,6 +74,11 @@ def run(arguments: argparse.Namespace) -> int:
         write_replay(recording, out)
     else:
         _draw(recording, out, kind, picture, vars(arguments).get("hide", []))
+    header = recording.header
+    robots, targets = len(header.robots), header.first or len(header.targets)
+    sizes = f"{counted(robots, 'robots')} and {counted(targets, 'targets')}, {header.dim}-D"
+    announce(f"a run of {sizes}, from {Place(arguments.recording)}")
+    tell_inputs()
     print(f"wrote {out}")
     return 0
 
@@ -88,4 +97,4 @@ def _draw(recording: Recording, out: str, kind: str, picture: Picture, hide: lis
     else:
         time = math.inf if picture.time is None else picture.time
         with waiting("drawing"):
-            figure.write_figure(recording, out, time=time, hide=hide, **size)
+            figure.write_figure(recording, out, time=time, size=picture.size, hide=hide, **size)

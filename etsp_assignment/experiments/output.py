@@ -3,18 +3,15 @@
 import csv
 import io
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.extras import require
+from etsp_assignment.view.style import render
 
 SIGNATURE = "etsp_assignment experiments"  # in a figure's metadata
-# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-MARKERS = "os^Dv*"
 _SIGNED_IN = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
 
 
@@ -63,21 +60,21 @@ def check_figure(path: Path) -> None:
     require_own(path, SIGNATURE)
 
 
-def new_figure(width: float, height: float) -> Any:
-    """Return a matplotlib figure, sized in inches, that needs no display."""
+def new_figure(width: float, height: float, *, constrained: bool = True) -> Any:
+    """Return a matplotlib figure, sized in inches, that needs no display. Draw it `styled`."""
     figures = require("matplotlib.figure", "plot", "a plot")
-    return figures.Figure(figsize=(width, height), dpi=100, constrained_layout=True)
+    figure = figures.Figure(figsize=(width, height), dpi=100, constrained_layout=constrained)
+    require("matplotlib.backends.backend_agg", "plot", "a plot").FigureCanvasAgg(figure)
+    return figure
 
 
 def save_figure(figure: Any, path: Path) -> None:
     """Write a figure, signed so that a later run may replace it."""
     check_figure(path)
-    suffix, data = path.suffix.lower(), io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a file's name may be in any script
-        figure.savefig(data, format=suffix[1:], metadata={_SIGNED_IN[suffix]: SIGNATURE})
+    suffix = path.suffix.lower()
+    data = render(figure, suffix[1:], {_SIGNED_IN[suffix]: SIGNATURE})
     try:
-        path.write_bytes(data.getvalue())
+        path.write_bytes(data)
     except OSError as error:
         raise EtspError(f"cannot write {str(path)!r}: {error.strerror}") from None
 
@@ -92,3 +89,9 @@ def plain_log(axes: Any, which: str) -> None:
     axis.set_major_locator(ticker.LogLocator(subs=tuple(steps)))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def label(axes: Any, which: str, name: str, unit: str = "") -> None:
+    """Label the "x" or the "y" axis, and say so if it is logarithmic."""
+    notes = [unit] * bool(unit) + ["log scale"] * (getattr(axes, f"get_{which}scale")() == "log")
+    getattr(axes, f"set_{which}label")(f"{name} ({', '.join(notes)})" if notes else name)

@@ -44,7 +44,8 @@ def read_entry(node: Node, what: str, scale: Decimal = quantities.ONE) -> PointR
         value, own = found["yaw"]
         row = row._replace(yaw=quantities.yaw(value.text("yaw"), value.place, own))
     name = found["name"][0].text("name") if "name" in found else row.name
-    return row._replace(place=node.place, name=name)
+    uid = entries["uid"].text("uid") if "uid" in entries else ""
+    return row._replace(place=node.place, name=name, uid=uid)
 
 
 def coordinates(node: Node, what: str, scale: Decimal = quantities.ONE) -> Point:

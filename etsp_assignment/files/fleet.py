@@ -19,7 +19,7 @@ from etsp_assignment.files.entry import read_entry
 from etsp_assignment.files.model import locate_model, read_model
 from etsp_assignment.files.node import Node
 from etsp_assignment.files.point_set import PointRow
-from etsp_assignment.files.source import Source, quoted, read_source
+from etsp_assignment.files.source import Place, Source, announce, counted, quoted, read_source
 from etsp_assignment.files.tree import parse
 
 _UID = Option("uid", int, 1, "", least=1, most=MAX_UID)
@@ -37,9 +37,14 @@ class Member:
     start: Pose
 
 
-def read_fleet(path: str | os.PathLike[str]) -> tuple[Member, ...]:
-    """Return the robots of a fleet file, in its order. Their model files are checked too."""
-    return _members(parse(read_source(path)), Path(path).expanduser().parent)
+def read_fleet(path: str | os.PathLike[str], default: str = Model.name) -> tuple[Member, ...]:
+    """Return the robots of a fleet file, in its order. Their model files are checked too.
+
+    `default` is the model of a robot for which the file names none.
+    """
+    members = _members(parse(read_source(path)), Path(path).expanduser().parent, default)
+    announce(f"{counted(len(members), 'robots')} from {Place(os.fspath(path))}")
+    return members
 
 
 def as_fleet(entries: object) -> tuple[Member, ...]:
@@ -63,9 +68,9 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else os.fspath(value)
 
 
-def _members(root: Node, folder: Path) -> tuple[Member, ...]:
+def _members(root: Node, folder: Path, default: str = Model.name) -> tuple[Member, ...]:
     robots, models = fleet_entries(root), _Models(folder)
-    default = models.find(root.mapping("a fleet").get("model"), Model().name)
+    default = models.find(root.mapping("a fleet").get("model"), default)
     members = []
     for uid, (entries, start) in robots.items():
         robot = models.find(entries.get("model"), default)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.points import Point, Points, as_points
 from etsp_assignment.files.limits import MAX_POINTS
 from etsp_assignment.files.source import Place, one_line, quoted
@@ -20,6 +21,11 @@ class PointSet:
     yaws: tuple[float | None, ...] | None = None  # rad; None for a row that has none
     ordered: bool = False  # the rows are already a tour
     prefix_ok: bool = False  # by the format's convention, n robots take the first n rows
+    uids: tuple[int, ...] | None = None  # of starts
+    others: int = 0  # how many starts the file has beside these targets, or targets beside starts
+    map: str | None = None  # the name of the map that the file is for
+    is_fleet: bool = False
+    by_columns: bool = False  # the setting `columns` was used
 
 
 class PointRow(NamedTuple):
@@ -29,6 +35,7 @@ class PointRow(NamedTuple):
     point: Point
     name: str = ""
     yaw: float | None = None
+    uid: str = ""
 
 
 def check_count(count: int, place: Place) -> None:
@@ -72,7 +79,18 @@ def collect(
         yaws if any(row.yaw is not None for row in rows) else None,
         ordered,
         prefix_ok,
+        _uids(rows, place) if role == "starts" else None,
     )
+
+
+def _uids(rows: Sequence[PointRow], place: Place) -> tuple[int, ...] | None:
+    texts = [row.uid for row in rows]
+    uids = tuple(int(text) for text in texts if text.isdecimal() and len(text) < 9)
+    if len({uid for uid in uids if 1 <= uid <= MAX_UID}) == len(rows):
+        return uids
+    if any(texts):
+        place.warn("its uids are not all different whole numbers from 1, so robots count from 1")
+    return None
 
 
 def _mention(rows: Sequence[PointRow], index: int) -> str:

@@ -8,27 +8,32 @@ from pathlib import Path
 import numpy as np
 
 from etsp_assignment.core.points import as_points
-from etsp_assignment.files.formats import FORMATS, document
+from etsp_assignment.files.formats import FORMATS, binary, document, table
 from etsp_assignment.files.limits import MAX_BYTES, MAX_POINTS
 from etsp_assignment.files.point_set import PointSet, Role
-from etsp_assignment.files.source import Place, Source, is_inline, read_source
+from etsp_assignment.files.source import Place, Source, as_source, is_inline, read_bytes
 
 _ONLY_NUMBERS = re.compile(r"[-+.,\[\]eE0-9 ]*")
 _COMMA_IN_DIGITS = re.compile(r",(?<=\d,)\d")
 
 
-def read_points(source: str | os.PathLike[str], role: Role) -> PointSet:
+def read_points(
+    source: str | os.PathLike[str], role: Role, columns: str | None = None, *, wheeled: bool = False
+) -> PointSet:
     """Read points, in m, from a file or from text such as `[[0, 0], [1, 2]]`.
 
     `role` picks the list in a file that has several, where "points" prefers the targets.
-    Only "targets" must be distinct.
+    Only "targets" must be distinct. `columns` and `wheeled` are as in a `Source`.
     """
     if isinstance(source, str) and is_inline(source):
         name = f"the list of {role}"
         if len(source) > MAX_BYTES:
             raise Place(name).error(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
         return _plain_list(source, role) or document.read(Source(name, source), role)
-    file = read_source(source)
+    data, name = read_bytes(source), os.fspath(source)
+    if spelled := binary.as_table(data, Place(name), role):
+        return table.read(spelled._replace(columns=columns, wheeled=wheeled), role)
+    file = as_source(data, name)._replace(columns=columns, wheeled=wheeled)
     suffix = Path(source).suffix.lower()
     by_suffix = [form for form in FORMATS if suffix in form.SUFFIXES]
     form = (by_suffix or [form for form in FORMATS if form.recognises(file.text)])[0]

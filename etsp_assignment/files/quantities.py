@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from etsp_assignment.core.points import MAX_COORDINATE
 from etsp_assignment.files.source import Place, quoted
 
 ONE = Decimal(1)
+FULL_TURN = 6.3  # rad, generously rounded
 
 
 def _metric(symbol: str, prefix: str, size: str) -> dict[str, Decimal]:
@@ -64,12 +65,22 @@ def number(text: str, place: Place, what: str, scale: Decimal = ONE) -> float:
 def yaw(text: str, place: Place, scale: Decimal | None = None) -> float:
     """Return an angle in rad. With no unit, more than a turn is most likely degrees."""
     value = number(text, place, "yaw", scale or ONE)
-    if scale is None and abs(value) > 6.3:  # a full turn, generously rounded
+    if scale is None and abs(value) > FULL_TURN:
         raise place.error(
             f"yaw is {quoted(text)}, which is more than a turn in radians; "
             "give radians, or name it yaw_deg"
         )
     return value
+
+
+def yaw_of_quaternion(quaternion: Sequence[float], place: Place) -> float | None:
+    """Return the heading in rad for x, y, z and w. All zeros, as in an empty message, give None."""
+    x, y, z, w = quaternion
+    if not (size := math.hypot(x, y, z, w)):
+        return None
+    if math.hypot(x, y) > 0.1 * size:
+        place.warn("this orientation is tilted, and only its heading is used")
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def unit(text: str, place: Place, known: Mapping[str, Decimal] = LENGTHS) -> Decimal:

@@ -5,7 +5,7 @@ import contextlib
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from etsp_assignment.core.errors import EtspError
 from etsp_assignment.files.limits import MAX_BYTES, MAX_LINES
 
 _LOG = logging.getLogger(__name__)
+_LISTENERS: list[Callable[[str], object]] = []
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -22,8 +23,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"PK\x03\x04": "a workbook or a zip archive, and not text",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook; save it as .xlsx or as CSV",
     b"\x1f\x8b": "compressed; unpack it with gunzip",
     b"{\\rtf": "rich text; save it as plain text",
 }
@@ -68,11 +69,39 @@ def remarks() -> Iterator[list[str]]:
         found.append(record.getMessage())
         return False
 
-    _LOG.addFilter(keep)
+    _LOG.filters.insert(0, keep)  # first, so that the innermost block gets them
     try:
         yield found
     finally:
         _LOG.removeFilter(keep)
+
+
+def announce(text: str) -> None:
+    """Say what was read, such as "11 targets, 2-D, from show.csv", to whoever is `listening`."""
+    for listener in _LISTENERS:
+        listener(text)
+
+
+@contextlib.contextmanager
+def listening(listener: Callable[[str], object]) -> Iterator[None]:
+    """Call `listener` with each different announcement within a `with` block."""
+    said: set[str] = set()
+
+    def once(text: str) -> None:
+        if text not in said:
+            said.add(text)
+            listener(text)
+
+    _LISTENERS.append(once)
+    try:
+        yield
+    finally:
+        _LISTENERS.pop()
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 target" or "2 targets" for the noun "targets"."""
+    return f"{count:,} {noun.removesuffix('s') if count == 1 else noun}"
 
 
 class Source(NamedTuple):
@@ -80,6 +109,8 @@ class Source(NamedTuple):
 
     name: str
     text: str
+    columns: str | None = None  # the setting: what a table's columns hold, if it has no header
+    wheeled: bool = False  # its points are for robots that cannot leave the floor
 
     def at(self, line: int = 0) -> Place:
         """Return the place of a line, or of the whole file."""
@@ -100,6 +131,11 @@ def is_inline(source: object) -> bool:
 
 def read_source(path: str | os.PathLike[str]) -> Source:
     """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    return as_source(read_bytes(path), os.fspath(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Read a file that is not too large."""
     name = os.fspath(path)
     if not name:
         raise EtspError("the name of a file is empty")
@@ -112,6 +148,12 @@ def read_source(path: str | os.PathLike[str]) -> Source:
         raise place.error(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > MAX_BYTES:
         raise place.error(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    return data
+
+
+def as_source(data: bytes, name: str) -> Source:
+    """Decode a text file."""
+    place = Place(name)
     text = _NEWLINE.sub("\n", _decode(data, place))
     text = _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text)).rstrip("\x1a")  # DOS ends a file with ^Z
     if "```" in text:

@@ -25,6 +25,18 @@ _JSON_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*"?|\'[^\'\n]*\')|(?<![^\s,\[\]{}
 
 def parse(source: Source) -> Node:
     """Return the one document in `source`."""
+    return only(parse_all(source))
+
+
+def only(documents: list[Node]) -> Node:
+    """Return the one document of a file."""
+    if len(documents) > 1:
+        raise documents[1].place.error("a second document starts here; a file holds one")
+    return documents[0]
+
+
+def parse_all(source: Source) -> list[Node]:
+    """Return the documents in `source` that are not empty, of which there is at least one."""
     text = source.text
     if text.lstrip().startswith(("[", "{", "//")):
         text = _json_as_yaml(text)
@@ -41,9 +53,7 @@ def parse(source: Source) -> Node:
     documents = [node for node in builder.documents if node.value != ""]
     if not documents:
         raise source.at().error("it has nothing but comments")
-    if len(documents) > 1:
-        raise documents[1].place.error("a second document starts here; a file holds one")
-    return documents[0]
+    return documents
 
 
 def _json_as_yaml(text: str) -> str:

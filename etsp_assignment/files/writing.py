@@ -12,8 +12,9 @@ import yaml
 from numpy.typing import ArrayLike
 
 from etsp_assignment.core.errors import EtspError
-from etsp_assignment.core.points import as_points
+from etsp_assignment.core.points import Points, as_points
 from etsp_assignment.files.limits import VERSION
+from etsp_assignment.files.point_set import PointSet
 
 _FORMULA = ("=", "+", "-", "@")
 
@@ -83,26 +84,45 @@ def write_mission(
     points: ArrayLike,
     *,
     names: Sequence[str] | None = None,
+    yaws: Sequence[float | None] | None = None,
     ordered: bool = False,
+    starts: PointSet | None = None,
 ) -> None:
     """Write targets, in m, as YAML or JSON according to the suffix. Floats read back exactly."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".yaml", ".yml", ".json"):
         raise EtspError(f"cannot write {os.fspath(path)!r}: a mission ends in .yaml, .yml or .json")
-    targets = as_points(points, "targets").tolist()
-    if names is not None:
-        if len(names) != len(targets):
-            raise EtspError(f"there are {len(names)} names for {len(targets)} targets")
-        targets = [{"name": str(n), "position": p} for n, p in zip(names, targets, strict=True)]
+    targets = as_points(points, "targets")
+    if names is not None and len(names) != len(targets):
+        raise EtspError(f"there are {len(names)} names for {len(targets)} targets")
     head = {"version": VERSION, "ordered": bool(ordered)}
+    lists = {"targets": _entries(targets, name=names, yaw=yaws)}
+    if starts:
+        lists["starts"] = _entries(
+            starts.points, name=starts.names, yaw=starts.yaws, uid=starts.uids
+        )
     if suffix == ".json":
-        fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
-        lines = ",\n".join(f"    {json.dumps(target)}" for target in targets)
-        text = f'{{\n{fields}  "targets": [\n{lines}\n  ]\n}}\n'
+        fields = [f'  "{key}": {json.dumps(value)}' for key, value in head.items()]
+        for key, entries in lists.items():
+            lines = ",\n".join(f"    {json.dumps(entry)}" for entry in entries)
+            fields.append(f'  "{key}": [\n{lines}\n  ]')
+        text = "{\n" + ",\n".join(fields) + "\n}\n"
     else:
         text = yaml.safe_dump(head, sort_keys=False)
-        text += yaml.safe_dump({"targets": targets}, default_flow_style=None, sort_keys=False)
+        text += yaml.safe_dump(lists, default_flow_style=None, sort_keys=False)
     write_text(path, text)
+
+
+def _entries(points: Points, **columns: Sequence[object] | None) -> list[object]:
+    """Return bare points or, if there is more to say of them, a mapping for each."""
+    given = {key: column for key, column in columns.items() if column is not None}
+    if not given:
+        return list(points.tolist())
+    return [
+        {key: column[row] for key, column in given.items() if column[row] is not None}
+        | {"position": point}
+        for row, point in enumerate(points.tolist())
+    ]
 
 
 def csv_cell(text: str) -> str:

@@ -66,6 +66,8 @@ def _actions(context: LaunchContext, launch: str) -> list[Any]:
         (node.group for node in plan.nodes), scratch
     )
     write_files(plan)
+    for text in plan.read:
+        log.info(f"read {text}")
     for warning in plan.warnings:
         log.warning(warning)
     environment = [

@@ -11,7 +11,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from etsp_assignment.core.options import Options, as_text, options_of
+from etsp_assignment.core.options import Options, as_text, options_of, suggestion
 
 _Group = TypeVar("_Group", bound=Options)
 
@@ -20,6 +20,7 @@ FLEET_STATUS = "/swarm/status"  # likewise, so that one subscription finds them 
 STATION_TX = "swarm/tx"  # what the operator's computer puts on the air
 HEARTBEAT = 0.2  # s between two of a radio's or a watchdog's heartbeats
 RADIO_HEARTBEAT, WATCHDOG_HEARTBEAT = "radio/heartbeat", "watchdog/heartbeat"
+ROS_PARAMETERS = ("qos_overrides.", "start_type_description_service")  # which rclpy may read
 UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # until DDS has passed a node's name on
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 ALL_LATCHED = QoSProfile(depth=500, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # of a whole fleet
@@ -53,6 +54,14 @@ class EtspNode(Node):
                 value = json.dumps(list(value))
             values[name] = str(value) if entry.kind is str else value
         return group(**values)
+
+    def warn_of_unknown_parameters(self) -> None:
+        """Name each parameter that was given and is not read. rclpy would ignore it in silence."""
+        known = list(self.get_parameters_by_prefix(""))
+        for name in self._parameter_overrides:
+            if name not in known and not name.startswith(ROS_PARAMETERS):
+                text = f"the parameter {name!r} is not used{suggestion(name, known)}"
+                self.get_logger().warning(text)
 
     def now(self) -> float:
         """Return steady time in s: simulated if so set, and otherwise never the wall clock's."""

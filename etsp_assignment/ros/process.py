@@ -78,6 +78,8 @@ def _host_swarm(words: Sequence[str], interrupted: Callable[[], bool]) -> int:
     with tempfile.TemporaryDirectory(prefix="etsp_") as folder:
         plan = describe("swarm", split_arguments(words), Path(folder))
         plan = plan.with_hosts([WATCHDOGS], Path(folder))
+        for text in plan.read:
+            print(f"read {text}", flush=True)
         for warning in plan.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         children.write_files(plan)
@@ -114,6 +116,7 @@ def _spin(
             for spec in specs:
                 if not ended():
                     nodes.append(_make(spec, hosted=hosted, lean=len(specs) > LARGE_HOST))
+                    nodes[-1].warn_of_unknown_parameters()
         for node in nodes:
             executor.add_node(node)
         gc.freeze()  # or each full collection, and the exit, would scan all that was imported

@@ -21,7 +21,7 @@ from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member, PointSet, read_model, read_points
 from etsp_assignment.files.changes import ChangeEntry, read_changes, read_known
 from etsp_assignment.files.maps import read_map
-from etsp_assignment.files.source import is_inline
+from etsp_assignment.files.source import Place, announce, counted, is_inline
 from etsp_assignment.loader import make_space
 from etsp_assignment.sim.formations import SHAPES, formation, is_formation
 from etsp_assignment.sim.scenario import Change, Scenario, fitted
@@ -47,6 +47,9 @@ class Layout(Options):
     )
     targets: str | None = option(None, "a file, circle, grid, line or text:WORD; auto: random")
     starts: str | None = option(None, "a file of start positions, or a formation; auto: random")
+    columns: str | None = option(
+        None, "what the columns of a table with no header hold, such as x,y,yaw; auto: coordinates"
+    )
     spacing: float | None = option(None, "gap within a formation", unit="m", above=0)
     side: float | None = option(None, "size of a random scenario's square", unit="m", above=0)
     dim: int | None = option(None, "dimension of a random scenario; auto: 2", least=1, most=100)
@@ -135,7 +138,11 @@ def _change(entry: ChangeEntry, layout: Layout, scenario: Scenario, settings: Se
         return Change(entry.time, on_the_floor(entry.targets, scenario), entry.told)
     source = _file_of(entry) or entry.targets
     try:
-        targets = new_targets(Layout(targets=source, spacing=layout.spacing), scenario, settings)
+        targets = new_targets(
+            Layout(targets=source, columns=layout.columns, spacing=layout.spacing),
+            scenario,
+            settings,
+        )
     except EtspError as error:
         raise entry.place.error(str(error)) from None
     return Change(entry.time, targets, entry.told)
@@ -159,7 +166,8 @@ def make_scenario(
     gap = 1.2 * least_spacing(model, pose_error) if model else 0.0
     any_size = str(layout.starts).lower() in SHAPES  # then the targets say how many there are
     more = (pose_error, arrays, placer)
-    starts = None if any_size else find_points(layout, "starts", model, None, *more)
+    paired = layout.m if layout.starts == layout.targets else None  # as in a scenario's rows
+    starts = None if any_size else find_points(layout, "starts", model, paired, *more)
     n = len(starts.points) if starts else layout.n
     targets = find_points(layout, "targets", model, n, *more)
     m = len(targets.points) if targets else layout.m or n or DEFAULT_SIZE
@@ -190,6 +198,10 @@ def make_scenario(
     targets = targets or PointSet(drawn[0])
     if starts is None:
         starts = PointSet(drawn[1], yaws=tuple(rng.uniform(-math.pi, math.pi, n).tolist()))
+    elif starts.yaws and any(starts.yaws) and not model:
+        Place(layout.starts or "starts").warn("its headings are not used: a point does not turn")
+    if layout.columns and not (targets.by_columns or starts.by_columns or layout.changes):
+        Place("columns").warn("it is not used: no file is a table without a header")
     yaws = starts.yaws if model else None
     return Scenario(
         targets.points,
@@ -198,6 +210,7 @@ def make_scenario(
         targets.ordered,
         targets.names,
         starts.names,
+        uids=starts.uids or (),
         headings=targets.yaws,
     ).with_model(model)
 
@@ -253,7 +266,7 @@ def find_points(
         size = count or default or DEFAULT_SIZE
         found = PointSet(formation(source, size, layout.spacing or roomy))
     else:
-        found = read_points(source, role)
+        found = read_points(source, role, layout.columns, wheeled=bool(model))
     size = len(found.points)
     if found.prefix_ok and (count or default or size) <= size:
         size = count or default or size
@@ -266,8 +279,13 @@ def find_points(
         require_flat(points.shape[1], role)
         if role == "targets" and role not in arrays and is_formation(source):
             points = placer.move(points, f"targets {source}")
+    if role not in arrays and not (is_formation(source) or is_inline(source)):
+        extras = {"names": found.names, "headings": found.yaws, "uids": found.uids}
+        details = " and ".join(name for name, there in extras.items() if there)
+        parts = [counted(size, role), f"{points.shape[1]}-D", details and f"with {details}"]
+        announce(", ".join([*filter(None, parts), f"from {Place(source)}"]))
     names, yaws = found.names and found.names[:size], found.yaws and found.yaws[:size]
-    return PointSet(points, names, yaws, found.ordered)
+    return replace(found, points=points, names=names, yaws=yaws)
 
 
 def scatter(count: int, low: Points, high: Points, gap: float, rng: np.random.Generator) -> Points:

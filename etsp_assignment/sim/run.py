@@ -10,6 +10,7 @@ from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import read_model
 from etsp_assignment.sim import judge
+from etsp_assignment.sim.duration import refuse_endless
 from etsp_assignment.sim.faults import parse_fault
 from etsp_assignment.sim.scenario import Scenario, fitted
 from etsp_assignment.sim.trial import Trial
@@ -17,6 +18,8 @@ from etsp_assignment.sim.world import World
 
 # Called at each round, with the uid on each held target, by the target's id.
 Observer = Callable[[World, dict[int, int]], None]
+
+Meter = Callable[[World, int], None]  # likewise, with how many robots have settled, which is cheap
 
 STALL_ROUNDS = 200  # an incomplete run in which no robot seeks or moves for so long is given up
 BLOCKED_WAIT = 30.0  # s more for a robot that says it is blocked, since the way may yet open
@@ -30,6 +33,7 @@ def run(
     *,
     record: bool = False,
     observers: Iterable[Observer] = (),
+    meter: Meter | None = None,
 ) -> judge.Score:
     """Run one job until it is complete and all have stopped, or until it is given up."""
     if not scenario.models:
@@ -40,9 +44,10 @@ def run(
     if isinstance(faults, str):
         raise EtspError(f"faults must be a list, such as [{faults!r}]")
     planned = [parse_fault(text, scenario.uids) for text in faults]
+    last_fault = max((fault.time + fault.length for fault in planned), default=0.0)
+    refuse_endless(scenario, settings, trial, last_fault)
     world = World(scenario, settings, trial, planned)
     task = world.task
-    last_fault = max((fault.time + fault.length for fault in planned), default=0.0)
     timeout = trial.timeout or last_fault + world.operator.generous_time(trial)
     trajectory, makespan, stalled = [], math.inf, 0
     settled: dict[int, int] = {}
@@ -63,6 +68,8 @@ def run(
             trajectory.append([body.pose.position for body in world.bodies.values()])
         for observe in observers:
             observe(world, held)
+        if meter:
+            meter(world, len(settled))
         blocked = {uid for uid, s in world.supervisors.items() if s.robot.pilot.blocked}
         still = not world.faults_pending and _all_stopped(world, but=blocked)
         done = complete and (

@@ -98,13 +98,19 @@ def generous_time(
     task: Task, starts: Points, model: Model | None, trial: Trial | None = None
 ) -> float:
     """Return a time in s that no healthy run nears: several laps, with a wait at each target."""
-    ring, settings = task.numbering, (trial or Trial()).radio(task.settings)
+    settings, stops = (trial or Trial()).radio(task.settings), len(task.mission) + len(starts)
+    wait = 3 * settings.period / max(1 - settings.loss, 0.05) + settings.delay
+    drive = longest_drive(task, starts) / speed_of(model, settings)
+    return 4 * (drive + stops * (wait + (2 if model else 0)))
+
+
+def longest_drive(task: Task, starts: Points) -> float:
+    """Return the m to the ring, once round it, and through any ground that is to be searched."""
+    ring = task.numbering
     lap = float(np.linalg.norm(ring.array - np.roll(ring.array, 1, axis=0), axis=1).sum())
     span = float(np.linalg.norm(np.ptp(np.concatenate([ring.array, starts]), axis=0)))
     if task.space.grid is not None:
         sites = rows(ring.array)
         lap = math.fsum(map(task.space.distance, sites, sites[1:] + sites[:1]))
         span = 2 * max(task.space.distance(p, sites[0]) for p in sites + rows(starts))
-    wait = 3 * settings.period / max(1 - settings.loss, 0.05) + settings.delay
-    stops, lap = len(ring) + len(starts), lap + search_length(task.space, settings)
-    return 4 * ((lap + span) / speed_of(model, settings) + stops * (wait + (2 if model else 0)))
+    return lap + search_length(task.space, task.settings) + span

@@ -1,14 +1,11 @@
 """A run as a figure or an animation. Importing this needs the `plot` extra."""
 
-import contextlib
 import io
 import math
 import os
-import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from pathlib import Path
 
-import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -19,8 +16,18 @@ from etsp_assignment.files.recording import Header, Moment, Recording
 from etsp_assignment.files.writing import write_bytes
 from etsp_assignment.view.floorplan import PALETTE
 from etsp_assignment.view.painter import FAULT, Painter, plain
-from etsp_assignment.view.sheet import MUTED, WIDTH, Sheet
+from etsp_assignment.view.sheet import Sheet
 from etsp_assignment.view.stills import take_stills
+from etsp_assignment.view.style import (
+    DPI,
+    MUTED,
+    PARTS,
+    Print,
+    checked_font,
+    hidden,
+    render,
+    styled,
+)
 
 FRAME = 80  # ms; a GIF counts in tens
 PAUSES = (600, 2000)  # ms on the first and on the last frame
@@ -28,16 +35,6 @@ TRAIL_SHARE = 0.2  # of the run's length
 COLOURS = 96
 MAX_PIXELS = 10**9  # in all frames, each taken as square; they are held in memory together
 _PLAIN = getattr(Image, "Dither", Image).NONE  # Pillow 9.0 has no enum
-_STYLE = {
-    "font.size": 8,
-    "legend.columnspacing": 1.1,
-    "legend.frameon": False,
-    "legend.handlelength": 1.3,
-    "legend.handletextpad": 0.3,
-    "legend.labelcolor": MUTED,
-    "svg.fonttype": "none",  # words stay text, which can be edited
-    "svg.hashsalt": "etsp",  # equal runs give equal files
-}
 
 
 def write_figure(
@@ -45,25 +42,27 @@ def write_figure(
     out: str | os.PathLike[str],
     *,
     time: float = math.inf,
-    width: int = 2100,
+    size: str = Print.size,
+    width: int | None = None,
     hide: Collection[str] = (),
 ) -> None:
-    """Write a PNG that is `width` pixels wide, or an SVG, of the run up to `time`."""
-    figure, kind, data = draw(recording, time, hide), Path(out).suffix[1:].lower(), io.BytesIO()
-    with _drawing():
-        figure.savefig(data, format=kind, dpi=width / WIDTH, metadata={"Date": None})
-    write_bytes(out, data.getvalue())
+    """Write a PDF, an SVG or a PNG of the run up to `time`. `width` is in pixels."""
+    figure, dpi = draw(recording, time, hide, size), width / Print(size).inches if width else DPI
+    write_bytes(out, render(figure, Path(out).suffix[1:].lower(), {}, dpi))
 
 
-def draw(recording: Recording, time: float = math.inf, hide: Collection[str] = ()) -> Figure:
+def draw(
+    recording: Recording, time: float = math.inf, hide: Collection[str] = (), size: str = Print.size
+) -> Figure:
     """Return a figure of the run up to `time`."""
-    stills = take_stills(recording, [time])
-    with _drawing():
-        sheet = Sheet(recording.header, stills, ticks=True)
+    stills, hide = take_stills(recording, [time]), hidden(hide, PARTS)
+    with styled():
+        sheet = Sheet(recording.header, stills, Print(size).inches, hide)
         painter = Painter(sheet, recording.header, stills, hide)
         painter.paint(stills.moments[0], radio=time < recording.changes[-1]["t"])
         painter.add_key()
-        _caption(sheet, recording.header, stills.moments[0])
+        if "title" not in hide:
+            _caption(sheet, recording.header, stills.moments[0])
     return sheet.figure
 
 
@@ -87,15 +86,16 @@ def write_animation(
     header, start, end = recording.header, recording.changes[0]["t"], recording.changes[-1]["t"]
     stills = take_stills(recording, np.linspace(start, end, frame_count(seconds)).tolist())
     trail = math.inf if header.dim == 1 else TRAIL_SHARE * (end - start)
-    with _drawing():
-        sheet = Sheet(header, stills, ticks=False)
-        sheet.figure.set_dpi(width / WIDTH)
+    with styled(), checked_font():
+        sheet = Sheet(header, stills, Print().inches, {*hide, *["axes"] * (header.dim == 2)})
+        sheet.figure.set_dpi(width / Print().inches)
         painter = Painter(sheet, header, stills, hide)
 
         def shoot(moment: Moment) -> NDArray[np.uint8]:
             last = moment is stills.moments[-1]  # shown longest, and so left bare
             painter.paint(moment, 0 if last and header.dim > 1 else trail, radio=not last)
-            _caption(sheet, header, moment)
+            if "title" not in hide:
+                _caption(sheet, header, moment)
             return sheet.pixels()
 
         # One palette and no dithering, so that what stands still costs nothing.
@@ -117,14 +117,6 @@ def write_animation(
     write_bytes(out, data.getvalue())
 
 
-@contextlib.contextmanager
-def _drawing() -> Iterator[None]:
-    """Set aside the user's own style, which may send every word through TeX."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        yield
-
-
 def _troubled(moment: Moment) -> bool:
     return any(robot.fault for robot in moment.robots)
 
@@ -133,6 +125,6 @@ def _caption(sheet: Sheet, header: Header, moment: Moment) -> None:
     settings = f"{plain(header.strategy)}, r = {header.r:g} m"
     present = len(header.targets) - len(moment.absent)
     tally = f"{len(moment.held)} of {present} held at {moment.time:.1f} s"
-    sheet.axes.set_title(settings, loc="left", color=MUTED, size=9)
-    sheet.axes.set_title(plain(moment.fault), color=FAULT, size=9)
-    sheet.axes.set_title(tally, loc="right", color=MUTED, size=9)
+    sheet.axes.set_title(settings, loc="left", color=MUTED)
+    sheet.axes.set_title(plain(moment.fault), color=FAULT)
+    sheet.axes.set_title(tally, loc="right", color=MUTED)

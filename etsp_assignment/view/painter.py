@@ -13,12 +13,14 @@ from etsp_assignment.core.points import Points
 from etsp_assignment.files.recording import Header, Moment, RobotView
 from etsp_assignment.files.source import one_line
 from etsp_assignment.sim.channel import pairs_within
-from etsp_assignment.view.sheet import MUTED, RULE, Sheet
+from etsp_assignment.view.sheet import Sheet
 from etsp_assignment.view.stills import Stills
+from etsp_assignment.view.style import COLOURS, MUTED, RULE, SMALL, add_legend
 
 SEEKING, HOLDING, IDLE, FAULT = "#2563eb", "#08875f", "#768296", "#dc2626"
 FREE, LINK = "#e08700", "#14b0cc"
 MAX_NAMES = 60  # targets; with more, their names would cover each other
+DASHES = ("solid", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
 MAX_LINKS = 5000
 
 
@@ -26,11 +28,13 @@ class Painter:
     """Paints moments on one sheet, each in place of the one before."""
 
     def __init__(self, sheet: Sheet, header: Header, stills: Stills, hide: Collection[str]) -> None:
-        """`hide` may name ring, links, trails and claims."""
+        """`hide` may name ring, links, trails, claims, labels and legend."""
         self._sheet, self._header, self._paths, self._hide = sheet, header, stills.paths, hide
         crowd = max(len(stills.paths), len(header.targets))
         room = math.sqrt(sheet.area) / (3 * crowd if sheet.dim == 1 else 9 * math.sqrt(crowd))
-        self._dot = min(6.0, max(1.2, room))  # a point robot's radius, in typographic points
+        self._dot = min(
+            6.0, max(1.2, room, 4.6 * (crowd <= 25 and sheet.dim > 1))
+        )  # a point robot's radius, in typographic points
         scale, least = sheet.points_per_metre, 0.0
         if sheet.grid:  # a robot should neither hide the walls, nor vanish in a large building
             self._dot, least = min(self._dot, max(4.0, sheet.grid.resolution * scale / 2)), 2.0
@@ -67,11 +71,8 @@ class Painter:
 
     def add_key(self) -> None:
         """Explain, below the picture, what has been painted so far."""
-        handles, labels = list(self._key.values()), list(self._key)
-        size = 8 * min(1, 9 / len(labels), 130 / sum(len(label) + 7 for label in labels))
-        self._sheet.figure.legend(
-            handles, labels, loc="lower center", ncol=len(labels), fontsize=size
-        )
+        if "legend" not in self._hide:
+            self._sheet.extend(add_legend(self._sheet.figure, self._key) + 0.03)
 
     def _links(self, robots: Sequence[RobotView], time: float) -> None:
         if len(robots) > 1:
@@ -87,10 +88,24 @@ class Painter:
             path = self._paths[robot.uid]
             path = path[(time - span <= path[:, 0]) & (path[:, 0] <= time)]
             trails.append(np.vstack([self._sheet.flatten(path[:, 1:], path[:, 0]), spot]))
-        self._lines("path", trails, SEEKING, min(1.2, self._dot / 3), alpha=0.4)
-        if span == math.inf:
-            starts = np.array([trail[0] for trail in trails])
-            self._discs("start", starts, min(2.0, self._dot / 2), SEEKING, "white")
+        width = min(1.2, max(0.6, self._dot / 3))
+        if span < math.inf:
+            self._lines("path", trails, SEEKING, width, alpha=0.4)
+            return
+        # Each robot has a colour and, once those run out, a dash of its own.
+        order = {uid: place for place, uid in enumerate(self._paths)}
+        turns = [divmod(order[robot.uid], len(COLOURS)) for robot in robots]
+        colours = [COLOURS[colour] for _, colour in turns]
+        dashes = [DASHES[dash % len(DASHES)] for dash, _ in turns]
+        self._add(
+            LineCollection(trails, colors=colours, linestyles=dashes, linewidths=width, zorder=1)
+        )
+        self._key.setdefault("path", Line2D([], [], color=COLOURS[0]))
+        self._key.setdefault(
+            "start", Line2D([], [], ls="", marker="o", mec=COLOURS[0], mfc="white")
+        )
+        starts = np.array([trail[0] for trail in trails]).reshape(-1, 2)
+        self._discs("start", starts, min(2.0, self._dot / 2), colours, "white")
 
     def _targets(self, spots: Points, moment: Moment) -> None:
         size = max(self._sizes.values(), default=self._dot)
@@ -108,7 +123,7 @@ class Painter:
         if self._header.names and (~absent).sum() <= MAX_NAMES:
             for index in everything[~absent]:
                 self._text(
-                    plain(self._header.names[index]), spots[index], MUTED, 6.5, drop=hoop + 5
+                    plain(self._header.names[index]), spots[index], MUTED, SMALL, drop=hoop + 5
                 )
 
     def _robots(self, robots: Sequence[RobotView], spots: Points) -> None:
@@ -119,7 +134,7 @@ class Painter:
             self._discs(label, spots[chosen], sizes[chosen], "none", colour)
         noses, colours = [], []
         for robot, spot, size, (_, colour) in zip(robots, spots, sizes, looks, strict=True):
-            if (height := min(9, size * 1.1, size * 3 / len(str(robot.uid)))) >= 4:
+            if (height := min(9, size * 1.1, size * 3 / len(str(robot.uid)))) >= 5:
                 self._text(str(robot.uid), spot, "white", height, weight="bold")
             if robot.uid in self._sizes:
                 angles = robot.yaw + np.array([-0.6, 0, 0.6])
@@ -136,18 +151,19 @@ class Painter:
             self._add(LineCollection(lines, colors=colour, linewidths=width, zorder=1, **how))
             self._key.setdefault(label, Line2D([], [], color=colour, linewidth=1.2, **how))
 
-    def _discs(self, label: str, spots: Points, radii: Any, edge: str, face: str) -> None:
+    def _discs(self, label: str, spots: Points, radii: Any, edge: Any, face: str) -> None:
         if len(spots):
             (x, y), axes, width = spots.T, self._sheet.axes, min(1.0, self._dot / 4)
             self._artists.append(
                 axes.scatter(x, y, (2 * radii) ** 2, face, edgecolors=edge, lw=width, zorder=2)
             )
             size = min(7.0, max(4.0, 2 * float(np.max(radii))))
-            self._key.setdefault(
-                label, Line2D([], [], ls="", marker="o", ms=size, mec=edge, mfc=face)
-            )
+            if label not in self._key:
+                self._key[label] = Line2D([], [], ls="", marker="o", ms=size, mec=edge, mfc=face)
 
     def _text(self, words: str, spot: Points, colour: str, size: float, **how: Any) -> None:
+        if "labels" in self._hide:
+            return
         offset = (0, -how.pop("drop", 0) - 0.08 * size)  # digits have no descenders
         style = {"textcoords": "offset points", "ha": "center", "va": "center", "zorder": 4, **how}
         self._artists.append(

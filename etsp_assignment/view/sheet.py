@@ -3,6 +3,7 @@
 import io
 import itertools
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,8 @@ from etsp_assignment.core.points import Points
 from etsp_assignment.files.recording import Header
 from etsp_assignment.view.floorplan import draw_floorplan, free_corners
 from etsp_assignment.view.stills import Stills
+from etsp_assignment.view.style import RULE, SMALL
 
-WIDTH = 7.0  # inches, two columns of a paper
-MUTED, RULE = "#5d6879", "#d5dae2"
 _AZIMUTH, _ELEVATION = -0.5, 0.5  # rad, as the page opens
 _RIGHT = np.array([math.cos(_AZIMUTH), -math.sin(_AZIMUTH), 0])
 _UP = np.array([-_RIGHT[1], _RIGHT[0], 1 / math.tan(_ELEVATION)]) * math.sin(_ELEVATION)
@@ -35,7 +35,10 @@ class NotebookFigure(Figure):
 class Sheet:
     """A plane is drawn as it is, a line against time, and more dimensions as a view of three."""
 
-    def __init__(self, header: Header, stills: Stills, *, ticks: bool) -> None:
+    def __init__(
+        self, header: Header, stills: Stills, inches: float, hide: Collection[str]
+    ) -> None:
+        """It is so many `inches` wide. `hide` may name axes and title."""
         self.dim = header.dim
         self.grid = header.map or header.actual_map
         fixed = np.vstack([header.targets, free_corners(header)])
@@ -49,9 +52,11 @@ class Sheet:
         share, tallest = (0.02, 1.15) if self.grid else (0.05, 0.85)
         spans = spans + 2 * (share * np.where(scale > 0, scale, 10 * header.r) + 1.5 * body)
 
-        ticks = (ticks and self.dim == 2) or self.dim == 1
-        left, bottom, right, top = (0.6, 0.85, 0.15, 0.35) if ticks else (0.1, 0.4, 0.1, 0.35)
-        width = WIDTH - left - right
+        ticks = self.dim <= 2 and "axes" not in hide
+        rim = 0.2 if self.dim > 2 and "axes" not in hide else 0.05  # inches, as are the margins
+        left, bottom, right = (0.5, 0.42, 0.1) if ticks else (rim, rim, rim)
+        top = 0.05 if "title" in hide else 0.25
+        width = inches - left - right
         height = width * (0.55 if self.dim == 1 else np.clip(spans[1] / spans[0], 0.3, tallest))
         if self.dim > 1:
             spans = np.array([width, height]) * max(spans[0] / width, spans[1] / height)
@@ -59,10 +64,10 @@ class Sheet:
         self.area = 72**2 * width * height  # square points
 
         tall = height + bottom + top
-        self.figure = NotebookFigure(figsize=(WIDTH, tall))
+        self.figure = NotebookFigure(figsize=(inches, tall))
         self._canvas: Any = FigureCanvasAgg(self.figure)
         self.axes = self.figure.add_axes(
-            (left / WIDTH, bottom / tall, width / WIDTH, height / tall)
+            (left / inches, bottom / tall, width / inches, height / tall)
         )
         self.key = draw_floorplan(self.axes, header)
         middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
@@ -73,7 +78,7 @@ class Sheet:
         else:
             self.axes.set_axis_off()
         if self.dim > 2:
-            self._box(low[1:4], high[1:4])
+            self._box(low[1:4], high[1:4], labelled="axes" not in hide)
 
     def flatten(self, positions: ArrayLike, times: ArrayLike) -> Points:
         """Return where on the sheet these positions are at these times."""
@@ -84,19 +89,24 @@ class Sheet:
             return np.column_stack([points[:, 0], np.broadcast_to(times, len(points))])
         return points if self.dim == 2 else points[:, :3] @ np.column_stack([_RIGHT, _UP])
 
+    def extend(self, inches: float) -> None:
+        """Add room at the bottom."""
+        (wide, tall), place = self.figure.get_size_inches(), self.axes.get_position()
+        self.figure.set_size_inches(wide, tall + inches)
+        bottom, height = place.y0 * tall + inches, place.height * tall
+        self.axes.set_position(
+            (place.x0, bottom / (tall + inches), place.width, height / (tall + inches))
+        )
+
     def pixels(self) -> NDArray[np.uint8]:
         """Return the sheet as it is now: (height, width, 3)."""
         self._canvas.draw()
         return np.array(self._canvas.buffer_rgba())[:, :, :3]
 
     def _label(self) -> None:
-        self.axes.set_xlabel("x (m)", color=MUTED)
-        self.axes.set_ylabel("time (s)" if self.dim == 1 else "y (m)", color=MUTED)
-        self.axes.tick_params(color=RULE, labelcolor=MUTED)
-        for spine in self.axes.spines.values():
-            spine.set_color(RULE)
+        self.axes.set(xlabel="x (m)", ylabel="time (s)" if self.dim == 1 else "y (m)")
 
-    def _box(self, low: Points, high: Points) -> None:
+    def _box(self, low: Points, high: Points, *, labelled: bool) -> None:
         corners = list(itertools.product(*zip(low, high, strict=True)))
         edges = [
             self.flatten([a, b], 0)
@@ -104,6 +114,22 @@ class Sheet:
             if np.count_nonzero(np.subtract(a, b)) == 1
         ]
         self.axes.add_collection(LineCollection(edges, colors=RULE, linewidths=0.7, zorder=0))
-        sides = " \N{MULTIPLICATION SIGN} ".join(f"{side:.4g}" for side in high - low)
-        part = f", the first 3 of {self.dim} coordinates" if self.dim > 3 else ""
-        self.axes.text(0, 0, f"box: {sides} m{part}", color=MUTED, transform=self.axes.transAxes)
+        digits = max(0, 1 - math.floor(math.log10(float((high - low).max()) or 1)))
+        near = np.array([high[0], low[1], low[2]])
+        for axis, corner in enumerate((low, near, low) if labelled else ()):
+            ends = np.array([corner, corner])
+            ends[1, axis] = high[axis]
+            start, end = self.flatten(ends, 0)
+            angle = math.atan2(*self.flatten([np.eye(3)[axis]], 0)[0, ::-1])
+            outward = (-11 if axis < 2 else 11) * np.array([-math.sin(angle), math.cos(angle)])
+            text = f"{'xyz'[axis]}: {low[axis]:.{digits}f} to {high[axis]:.{digits}f} m"
+            text += f", and {self.dim - 3} more coordinates" * (axis == 0 and self.dim > 3)
+            style: dict[str, Any] = {
+                "rotation": math.degrees(angle),
+                "ha": "center",
+                "va": "center",
+                "size": SMALL,
+            }
+            self.axes.annotate(
+                text, tuple((start + end) / 2), tuple(outward), textcoords="offset points", **style
+            )

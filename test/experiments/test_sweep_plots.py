@@ -70,7 +70,7 @@ def test_incomplete_runs_get_a_mark_and_a_panel_in_place_of_a_time(plotting, swe
     sweep("--n 5 --timeout 0.5 100 --seeds 2")
     groups = group_rows(read_table(tmp_path / "runs.csv").rows)
     times, _, complete = draw_page([groups], layout.assign_roles(varying(groups))).axes
-    marks = {line.get_marker(): line for line in times.lines}
+    marks = {line.get_marker(): line for line in times.lines if len(line.get_xdata())}
     assert np.isnan(marks["o"].get_ydata()).tolist() == [True, False]
     assert list(marks["x"].get_xdata()) == [0.5]
     assert list(complete.lines[0].get_ydata()) == [0, 100]

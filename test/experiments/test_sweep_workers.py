@@ -15,7 +15,7 @@ from support.jobs import GREEDY_FILE
 
 DEADLINE = 180  # s
 # The second cell would take hours, so a sweep of both is always caught in the middle.
-CELLS = "--targets [[0,0]] --starts [[1,0]] [[1e9,0]] --v 1 --period 0.5 --seeds 2"
+CELLS = "--targets [[0,0]] --starts [[1,0]] [[4e6,0]] --v 1 --period 0.5 --seeds 2"
 WITH_FILES = "--targets goals.csv --robot point model.yaml --loss 0 0.2 --seeds 2"
 WITH_FILES += " --strategy etsp mine.py:Greedy"
 WITH_MAPS = "--map room.yaml --actual-map room.yaml --pose odom,scan --robot burger --n 2 --seeds 2"
@@ -50,7 +50,7 @@ def test_a_stopped_sweep_keeps_its_runs_and_leaves_no_worker(etsp, tmp_path, num
     assert "Traceback" not in err
     assert ("the same command resumes" in err) == (number == signal.SIGINT)
     saved = lines(file)
-    _, out, _ = etsp("sweep --workers 1 " + CELLS.replace("[[1e9,0]]", "[[2,0]]"))
+    _, out, _ = etsp("sweep --workers 1 " + CELLS.replace("[[4e6,0]]", "[[2,0]]"))
     assert "4 runs in sweep.csv, 2 of them new" in out
     assert set(saved) <= set(lines(file))
 

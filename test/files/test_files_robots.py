@@ -69,7 +69,7 @@ def test_a_fleet_serves_as_starts_but_not_as_targets(save, refusal):
     path = save(FLEET, "fleet.yaml")
     starts = read_points(path, "starts")
     assert starts.points.tolist() == [[1, 2], [3, 4], [5, 6], [7, 8]]
-    assert starts.yaws == (0, 0.1, math.pi, 0)
+    assert starts.yaws == (None, 0.1, math.pi, None)
     assert "fleet file" in refusal(read_points, path, "targets")
 
 

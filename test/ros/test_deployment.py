@@ -1,6 +1,7 @@
 """Agents on test bases that behave as TurtleBots do."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -117,3 +118,17 @@ def test_the_preflight_names_each_fault_and_its_remedy(processes, probe):
 def test_a_command_that_no_robot_hears_fails(processes, probe, command):
     status, output = Lab(processes, probe, [], []).etsp(command, "--wait", "0.3")
     assert (status, "no robot was heard" in output) == (1, True)
+
+
+def test_a_node_warns_of_a_parameter_that_it_does_not_read_and_a_launch_gives_none(
+    processes, probe
+):
+    plan = processes.plan(n=1, radio="udp", interface="lo", enabled=False)
+    started = processes.start_all(plan)
+    agent = next(node for node in plan.nodes if node.executable == "agent")
+    mistyped = processes.start(
+        replace(agent, namespace="other", parameters={**agent.parameters, "perod": 1})
+    )
+    probe.wait_until(lambda: "'perod' is not used; did you mean 'period'?" in mistyped.output)
+    probe.wait_until(lambda: "heard 1 of 1" in started["monitor"].output)
+    assert not [name for name, process in started.items() if "is not used" in process.output]

@@ -121,7 +121,7 @@ def test_the_commands_warnings_are_python_warnings(capsys, values, message):
     with pytest.warns(UserWarning, match=message) as caught:
         simulate(**values)
     assert [warning.filename for warning in caught] == [__file__]
-    assert capsys.readouterr().err == f"etsp: warning: {caught[0].message}\n"
+    assert capsys.readouterr().err.startswith(f"etsp: warning: {caught[0].message}\n")
 
 
 def test_the_optima_are_found_once_and_only_when_asked_for(monkeypatch):

@@ -127,7 +127,7 @@ def test_a_run_too_large_to_read_back_is_refused_at_once(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1', '"version":2', "line 1: it has format version 2"),
+        ('"version":1', '"version":3', "line 1: it has format version 3"),
         ('"etsp-run"', '"other"', "not a recorded run"),
         ('"r":1.5,', "", "'r' is missing"),
         ("[4.0,0.0],", "[4.0],", "all of one length"),

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import sys
 import threading
 from pathlib import Path
@@ -8,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from etsp_assignment.cli import progress
+from etsp_assignment.cli import meter, progress
 from etsp_assignment.files import read_points
 from etsp_assignment.files.recording import read_recording
 from etsp_assignment.sim.world import World
@@ -48,9 +49,9 @@ def test_an_interrupted_run_can_be_viewed(etsp, monkeypatch):
     [
         ("view absent.jsonl", "absent.jsonl: cannot read it"),
         ("view points.csv", "not a recorded run"),
-        ("view run.jsonl --out run.mp4", "one of .html, .png, .svg, .gif"),
+        ("view run.jsonl --out run.mp4", "one of .html, .pdf, .png, .svg, .gif"),
         ("view run.jsonl --out absent/run.gif", "folder does not exist"),
-        ("view run.jsonl --out run.gif --time 3", "--time is for .png, .svg"),
+        ("view run.jsonl --out run.gif --time 3", "--time is for .pdf, .png, .svg"),
         ("view run.jsonl --hide ring", "not for .html"),
         ("view run.jsonl --out run.png --width 5", "at least 200"),
         ("simulate --record .", "it is a folder"),
@@ -97,7 +98,7 @@ def test_a_figure_shows_the_time_asked_for_and_keeps_names_as_text(etsp):
 )
 def test_any_run_makes_a_figure(etsp, flags):
     etsp(f"simulate {flags} --v 1 --record run.jsonl")
-    assert etsp("view run.jsonl --out run.svg") == (0, "wrote run.svg\n", "")
+    assert etsp("view run.jsonl --out run.svg")[:2] == (0, "wrote run.svg\n")
     assert "held target" in words_in("run.svg")
 
 
@@ -147,12 +148,17 @@ class Terminal(io.StringIO):
         return super().write(text)
 
 
-def test_progress_shows_on_a_terminal_only(etsp, monkeypatch):
-    monkeypatch.setattr(progress, "DELAY", 0)
+def test_a_long_run_shows_progress_and_an_estimate(etsp, monkeypatch):
     assert etsp("simulate --n 3")[2] == ""
+    monkeypatch.setattr(meter, "FIRST", 0)
+    (line,) = etsp("simulate --n 3")[2].splitlines()
+    assert re.fullmatch(
+        r"simulating: 0 of 3 held at 0 s; roughly \d+ \w+ left, and at most .*", line
+    )
     monkeypatch.setattr(sys, "stderr", Terminal())
     etsp("simulate --n 3")
-    assert "of 3 held" in sys.stderr.getvalue()
+    assert "\r\033[Ksimulating" in sys.stderr.getvalue()
+    assert "\n" not in sys.stderr.getvalue()
 
 
 def test_a_wait_shows_its_time_though_the_work_says_nothing(monkeypatch):

@@ -12,7 +12,7 @@ from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.learning import pages
 from etsp_assignment.core.learning.gossip import Gossip
 from etsp_assignment.core.learning.replica import Edition
-from etsp_assignment.core.learning.search import Search
+from etsp_assignment.core.learning.search import AreaSearch
 from etsp_assignment.core.mission import Target
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.points import Point
@@ -32,7 +32,7 @@ class Learner:
         self._refusal: str | None = None  # why it is not on the latest revision
         self._unseen = 0  # cells that it could not get to
         self._uid, self._model, self._tolerance = uid, model, tolerance
-        self._search: Search | None = None
+        self._search: AreaSearch | None = None
         self._watched: int | None = None  # the id of the target that the sightings are of
         self._sightings: deque[Point] = deque(maxlen=SIGHTINGS[1])
 
@@ -90,7 +90,7 @@ class Learner:
         if not self.sensing:
             return
         task, replica = self.task, self.gossip.replica
-        self._search = self._search or Search(self._uid, task.space, task.settings, position)
+        self._search = self._search or AreaSearch(self._uid, task.space, task.settings, position)
         self._search.look(position, self._tolerance)
         for target_id in seen.keys() - replica.latest.records.keys():
             replica.add(Target(target_id, seen[target_id]), rank=0)

@@ -15,11 +15,13 @@ from etsp_assignment.core.space import Space
 CELL = 0.3  # from the middle of a cell to its corner
 REACH = 0.6  # from the robot to the middle of a cell, within which it has seen all of the cell
 LATER = 4.0  # added to the trip to a cell that another robot was heard near
+STRAIGHT = 0.3  # taken off the trip to a cell that lies straight ahead
 MAX_CELLS = 50_000
+MAX_HEARD = 4096  # robots, so that a flood of uids cannot grow memory
 CANDIDATES = 16  # the nearest cells by a straight line, among which it compares paths
 
 
-class Search:
+class AreaSearch:
     """One robot's record of the ground that is left.
 
     It trusts only its own detector. What others have covered is searched too, but last.
@@ -35,6 +37,7 @@ class Search:
         # A taste of its own, so that robots which start together part.
         self._costs = np.random.default_rng(uid).uniform(0, CELL * self._sense, useful.sum())
         self._heard: dict[int, Point] = {}  # by uid, where it last lowered the cells' priority
+        self._course = np.zeros(len(start))  # a unit vector toward its last goal
         self._looked: Point | None = None
         self._cell: int | None = None
         self._goal: Point | None = None
@@ -57,6 +60,8 @@ class Search:
 
     def hear(self, uid: int, position: Point) -> None:
         """Take note of where another robot of the fleet is."""
+        if len(self._heard) > MAX_HEARD:
+            self._heard.clear()
         before = self._heard.get(uid)
         if before is None or math.dist(before, position) > CELL * self._sense:
             self._heard[uid] = position
@@ -66,11 +71,13 @@ class Search:
     def goal(self, position: Point) -> Point | None:
         """Return where to look next, if anywhere."""
         if self._goal is None and not self.done:
-            rough = _distances(self._places, position) + self._costs
-            near = np.argsort(rough, kind="stable")[:CANDIDATES]
-            trips = self._space.distances(position, self._places[near]) + self._costs[near]
+            lengths = _distances(self._places, position)
+            courses = (self._places - position) / np.maximum(lengths, 1e-300)[:, None]
+            costs = self._costs - STRAIGHT * self._sense * (courses @ self._course)
+            near = np.argsort(lengths + costs, kind="stable")[:CANDIDATES]
+            trips = self._space.distances(position, self._places[near]) + costs[near]
             self._cell = int(near[trips.argmin()])
-            self._goal = tuple(self._places[self._cell].tolist())
+            self._goal, self._course = tuple(self._places[self._cell].tolist()), courses[self._cell]
         return self._goal
 
     def pause(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from etsp_assignment.core.points import Points
-from etsp_assignment.experiments.output import COLOURS, new_figure
+from etsp_assignment.experiments.output import new_figure
 from etsp_assignment.experiments.paper import studies
 from etsp_assignment.experiments.paper.cases import Case
 from etsp_assignment.experiments.paper.measure import Run, by_series
@@ -14,10 +14,12 @@ from etsp_assignment.sim.channel import pairs_within
 from etsp_assignment.sim.run import run as simulate
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.sim.trial import Trial
+from etsp_assignment.view.style import COLOURS, OPTIMUM, styled
 
 SNAPSHOTS = (0, 30, 90)  # s, as in the paper
 
 
+@styled()
 def draw_panels(runs: Sequence[Run]) -> Any:
     """Draw the seed with the median completion time, so that the choice flatters nothing."""
     ranked = sorted(by_series(runs, studies.FIGURE_5)["paper"], key=lambda run: run.makespan)
@@ -25,7 +27,7 @@ def draw_panels(runs: Sequence[Run]) -> Any:
     case = studies.figure_5(seed)
     result = simulate(Scenario(case.ring, case.starts), case.settings, Trial(seed), record=True)
     trajectory = np.asarray(result.trajectory)
-    figure = new_figure(8, 7.8)
+    figure = new_figure(7, 6.8)
     for index, time in enumerate((*SNAPSHOTS, result.makespan)):
         axes = figure.add_subplot(2, 2, index + 1, projection="3d")
         _draw_moment(axes, case, trajectory[: round(time / case.settings.period) + 1])
@@ -50,23 +52,25 @@ def _draw_moment(axes: Any, case: Case, trajectory: Points) -> None:
         axes.plot(*now[pair].T, color="black", lw=2)
     span, ticks = (0, case.side), (0, case.side / 2, case.side)
     axes.set(xlim=span, ylim=span, zlim=span, xticks=ticks, yticks=ticks, zticks=ticks)
+    axes.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
 
 
+@styled()
 def draw_spread(runs: Sequence[Run]) -> Any:
     """Draw the share of seeds that are complete by each time."""
     series = by_series(runs, studies.FIGURE_5)
-    figure = new_figure(7, 3.6)
+    figure = new_figure(7, 2.8)
     axes = figure.subplots()
     count = len(series["paper"])
     curves = {name: [r.makespan for r in found if r.complete] for name, found in series.items()}
     curves["optimum"] = [run.optimal_makespan for run in series["paper"]]
     for index, (name, times) in enumerate(curves.items()):
         style: dict[str, Any] = {"lw": 4, "alpha": 0.5} if name == "paper" else {}
-        style |= {"color": "0.4", "ls": "--"} if name == "optimum" else {"color": COLOURS[index]}
+        style |= OPTIMUM if name == "optimum" else {"color": COLOURS[index]}
         done = 100 * np.arange(len(times) + 1) / count
         axes.step([0, *sorted(times)], done, where="post", label=name, **style)
     axes.set(xlabel="time (s)", ylabel="complete (% of runs)", xlim=(0, None))
     axes.set_title(f"The setting of Figure 5, over {count} seeds")
-    axes.grid(alpha=0.25)
+    axes.grid()
     axes.legend(loc="lower right")
     return figure

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from etsp_assignment.experiments.output import COLOURS, new_figure, plain_log
+from etsp_assignment.experiments.output import label, new_figure, plain_log
 from etsp_assignment.experiments.paper import studies
 from etsp_assignment.experiments.paper.measure import Run, by_series
 from etsp_assignment.experiments.paper.report import fitted, predicted
+from etsp_assignment.view.style import COLOURS, styled
 
 
+@styled()
 def draw_worst_cases(runs: Sequence[Run]) -> Any:
     """Draw Theorems 4.2 and 5.6, with Corollary 5.7's runs on top."""
     series, scaled = by_series(runs, studies.WORST), by_series(runs, studies.SCALED)
     shown = [*scaled, *(name for name in series if studies.SPARSE in name)]
-    figure = new_figure(11, 6.6)
+    figure = new_figure(7, 4.6)
     *panels, key = figure.subplots(2, 3).flat
     for axes, name in zip(panels, shown, strict=True):
         _draw(axes, name, series[name], lower=True)
@@ -24,12 +26,13 @@ def draw_worst_cases(runs: Sequence[Run]) -> Any:
     return figure
 
 
+@styled()
 def draw_unequal(runs: Sequence[Run]) -> Any:
     """Draw section V-E: where its bounds hold, and the two cases that outgrow the upper one."""
     series = by_series(runs, studies.UNEQUAL) | by_series(runs, studies.COUNTER)
     chases = [name for name in series if studies.CHASE in name]
     shown = [*chases, studies.SURPLUS, studies.ZIGZAG, studies.HUDDLE]
-    figure = new_figure(11, 6.6)
+    figure = new_figure(7, 4.6)
     *panels, key = figure.subplots(2, 3).flat
     for axes, name in zip(panels, shown, strict=True):
         _draw(axes, name, series[name], lower=name in chases)
@@ -55,9 +58,10 @@ def _draw(axes: Any, name: str, runs: Sequence[Run], lower: bool) -> None:
     axes.set_xticks(sizes)
     axes.set_xticks([], minor=True)
     fit = f"exponent {fitted(runs).text()}, predicted {predicted(runs):.2f}"
-    axes.set_title(f"{name}\n{fit}", fontsize=10)
-    axes.set(xlabel="robots, n", ylabel="completion time (s)")
-    axes.grid(alpha=0.25)
+    axes.set_title(f"{name}\n{fit}")
+    label(axes, "x", "robots, n")
+    label(axes, "y", "time", "s")
+    axes.grid()
 
 
 def _draw_key(axes: Any, source: Any) -> None:

@@ -8,9 +8,10 @@ from typing import Any
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.experiments.sweep.rows import DIGITS, Cell, Metrics, Row, cell_of, digest
+from etsp_assignment.files.formats.binary import is_binary
 from etsp_assignment.files.maps import PackedMap, pack_map, read_map, unpacked
 from etsp_assignment.files.model import BUILT_IN
-from etsp_assignment.files.source import is_inline, read_source
+from etsp_assignment.files.source import as_source, is_inline, read_bytes
 from etsp_assignment.loader import (
     StrategyFile,
     find_strategy,
@@ -18,7 +19,9 @@ from etsp_assignment.loader import (
     make_space,
     read_strategy_file,
 )
+from etsp_assignment.sim.duration import refuse_endless
 from etsp_assignment.sim.formations import is_formation
+from etsp_assignment.sim.implied import with_implied
 from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
 from etsp_assignment.sim.optimum import optimum
 from etsp_assignment.sim.run import check_lock_step, run
@@ -45,12 +48,16 @@ class SweepJob:
 def make_job(values: Mapping[str, Any], seed: int) -> SweepJob:
     """Read and draw what a cell's settings ask for, or say why they cannot run."""
     settings, trial = Settings.pick(values), Trial.pick({**values, "seed": seed})
-    scenario, settings = load_scenario(Layout.pick(values), settings, seed)
+    given = ["robot"] * (settings.robot != Settings.robot)
+    layout, settings, members = with_implied(Layout.pick(values), settings, (), given)
+    scenario, settings = load_scenario(layout, settings, seed, members)
+    refuse_endless(scenario, settings, trial)
     check_lock_step(settings, trial)
     trial.check(scenario.models, settings)
     find_strategy(settings.strategy)
-    maps = {name: pack_map(read_map(values[name])) for name in MAPS if values[name]}
-    texts = [digest(read_source(name).text) for name in _text_files(values)]
+    paths = zip(MAPS, (settings.map, trial.actual_map), strict=True)
+    maps = {name: pack_map(read_map(path)) for name, path in paths if path}
+    texts = [digest(_content(name)) for name in _text_files(values)]
     texts += [packed.digest for packed in maps.values()]
     inputs = digest(" ".join(texts)) if texts else NO_INPUTS
     code = read_strategy_file(settings.strategy)
@@ -60,6 +67,11 @@ def make_job(values: Mapping[str, Any], seed: int) -> SweepJob:
 def files_of(values: Mapping[str, Any]) -> list[str]:
     """Return the files that a cell's settings name."""
     return _text_files(values) + [values[name] for name in MAPS if values[name]]
+
+
+def _content(name: str) -> str:
+    data = read_bytes(name)
+    return data.hex() if is_binary(data) else as_source(data, name).text
 
 
 def _text_files(values: Mapping[str, Any]) -> list[str]:

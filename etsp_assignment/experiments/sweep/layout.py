@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from etsp_assignment.experiments.output import COLOURS
 from etsp_assignment.experiments.sweep.grid import SETTINGS
 from etsp_assignment.experiments.sweep.rows import setting_text
+from etsp_assignment.view.style import COLOURS
 
 ROWS_A_PAGE = 4
 MAX_PAGES = 12

@@ -1,19 +1,31 @@
 """A sweep's plots: makespan, distance and, if any run failed, the share that was complete."""
 
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from etsp_assignment.experiments import stats
-from etsp_assignment.experiments.output import COLOURS, MARKERS, new_figure, plain_log, save_figure
+from etsp_assignment.experiments.output import label, new_figure, plain_log, save_figure
 from etsp_assignment.experiments.sweep import layout
 from etsp_assignment.experiments.sweep.grid import SETTINGS
 from etsp_assignment.experiments.sweep.layout import Roles, caption, shown
 from etsp_assignment.experiments.sweep.rows import MEASURES, RESULTS
 from etsp_assignment.experiments.sweep.summary import Group, notes, varying
+from etsp_assignment.view.style import (
+    COLOURS,
+    MARKERS,
+    MUTED,
+    OPTIMUM,
+    SMALL,
+    WIDTHS,
+    add_legend,
+    checked_font,
+    styled,
+)
 
 _COMPLETE = "complete"
 _ALWAYS_NAMED = ("strategy", "robot", "r", "v")
@@ -21,47 +33,98 @@ _CEILING = 0.97  # where infinity is drawn, as a share of a panel's height
 _MAX_TICKS = 8
 
 
-def plot_sweep(groups: Sequence[Group], path: Path) -> tuple[list[Path], int]:
+def plot_sweep(
+    groups: Sequence[Group], path: Path, size: str = "page", hide: Collection[str] = ()
+) -> tuple[list[Path], int]:
     """Draw the cells, and return the files written and the number of pages that did not fit."""
     roles = layout.assign_roles(varying(groups))
     pages = layout.paginate(roles, (group.settings for group in groups))
     paths = layout.page_paths(path, len(pages))
     for page, file in zip(pages, paths, strict=False):
-        save_figure(draw_page([[groups[index] for index in row] for row in page], roles), file)
+        rows = [[groups[index] for index in row] for row in page]
+        save_figure(draw_page(rows, roles, size, hide), file)
     return paths, len(pages) - len(paths)
 
 
-def draw_page(rows: Sequence[Sequence[Group]], roles: Roles) -> Any:
-    """Return a figure with a row of panels for each of `rows`."""
+@styled()
+def draw_page(
+    rows: Sequence[Sequence[Group]], roles: Roles, size: str = "page", hide: Collection[str] = ()
+) -> Any:
+    """Return a figure with panels for each of `rows`: side by side, or in a column stacked."""
     groups = [group for row in rows for group in row]
     failures = any(group.completed < len(group.outcomes) for group in groups)
-    measures = [*MEASURES, _COMPLETE] if failures else MEASURES
-    figure = new_figure(11 if failures else 9.5, 1.4 + 2.7 * len(rows))
-    panels = figure.subplots(len(rows), len(measures), squeeze=False, sharex=True, sharey="col")
+    measures, width = [*MEASURES, _COMPLETE] if failures else MEASURES, WIDTHS[size]
+    shape = (len(rows), len(measures))
+    down, across = (math.prod(shape), 1) if size == "column" else shape
+    figure = new_figure(width, 0.6 + down * (1.5 if size == "column" else 2.0), constrained=False)
+    panels = figure.subplots(down, across, squeeze=False, sharex=True).reshape(shape)
     for column, measure in zip(panels.T, measures, strict=True):
-        _scale(column[0], groups, measure)
         for axes, row in zip(column, rows, strict=True):
+            _scale(axes, groups, measure)
             _draw_panel(axes, row, roles, measure)
-            axes.set_title(caption(row[0].settings, roles.rows, 40), fontsize=10)
-        _label_x(column[-1], roles)
-    settings = groups[0].settings
-    fixed = [
-        name
-        for name, entry in SETTINGS.items()
-        if name not in roles.values and (name in _ALWAYS_NAMED or settings[name] != entry.default)
-    ]
-    figure.suptitle(caption(settings, fixed), fontsize=11)
-    figure.supxlabel(" ".join(notes(groups)), fontsize=8)
-    _add_legend(panels[0, -1], roles, failures)
+            if across > 1 or measure == measures[0]:
+                axes.set_title(caption(row[0].settings, roles.rows, int(13 * width / across)))
+    for axes in panels[-1, -across:]:
+        _label_x(axes, roles)
+    for axes in panels.flat if "labels" in hide else ():
+        axes.set(xlabel="", ylabel="")
+    if "title" not in hide:
+        figure.suptitle(
+            caption(groups[0].settings, _fixed(groups[0], roles), int(15 * width)), y=0.998
+        )
+    _add_foot(
+        figure,
+        {} if "legend" in hide else _legend(panels, roles, failures),
+        "" if "note" in hide else " ".join(notes(groups)),
+    )
     return figure
 
 
-def _add_legend(corner: Any, roles: Roles, failures: bool) -> None:
-    corner.plot([], [], "_--" if roles.numeric else "_", color="0.4", label="median optimum")
+def _fixed(group: Group, roles: Roles) -> list[str]:
+    """Return the settings that all cells share, and that are worth naming."""
+    unusual = (name for name, entry in SETTINGS.items() if group.settings[name] != entry.default)
+    named = {*_ALWAYS_NAMED, *unusual} - roles.values.keys()
+    return [name for name in SETTINGS if name in named]
+
+
+def _legend(panels: Any, roles: Roles, failures: bool) -> dict[str, Any]:
+    corner = panels[0, 0]
+    corner.plot([], [], label="median optimum", **_optimum_style(roles.numeric))
     if failures:
-        corner.plot([], [], "x", color="0.4", label="median is infinite")
-        corner.plot([], [], "2", color="0.4", label="interval has no top")
-    corner.legend(fontsize=9, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
+        corner.plot([], [], "x", color=MUTED, label="median is infinite")
+        corner.plot([], [], "2", color=MUTED, label="interval has no top")
+    found = (axes.get_legend_handles_labels() for axes in panels.flat)
+    return {
+        name: handle
+        for handles, names in found
+        for handle, name in zip(handles, names, strict=True)
+    }
+
+
+def _add_foot(figure: Any, legend: dict[str, Any], note: str) -> None:
+    """Put the note and, below it, the legend under the panels, which keep their size."""
+    width, height = figure.get_size_inches()
+    below = add_legend(figure, legend) if legend else 0.0
+    lines = textwrap.wrap(note, int(18 * width))
+    room = below + len(lines) * 1.25 * SMALL / 72
+    figure.set_size_inches(width, height + room)
+    if lines:
+        figure.text(
+            0.5,
+            below / (height + room),
+            "\n".join(lines),
+            ha="center",
+            va="bottom",
+            size=SMALL,
+            color=MUTED,
+        )
+    free = (0, room / (height + room), 1, 1)
+    with checked_font(matters=False):
+        figure.tight_layout(pad=0.5, rect=free)
+
+
+def _optimum_style(joined: bool) -> dict[str, Any]:
+    return OPTIMUM if joined else {**OPTIMUM, "linestyle": "", "marker": "_", "markersize": 14}
 
 
 def _scale(axes: Any, groups: Sequence[Group], measure: str) -> None:
@@ -80,10 +143,12 @@ def _scale(axes: Any, groups: Sequence[Group], measure: str) -> None:
 
 
 def _draw_panel(axes: Any, row: Sequence[Group], roles: Roles, measure: str) -> None:
-    axes.grid(alpha=0.25)
+    axes.grid()
     unit = "% of runs" if measure == _COMPLETE else RESULTS[measure].unit
-    axes.set_ylabel(f"{measure} ({unit})")
+    label(axes, "y", measure, unit)
     kinds = roles.values[roles.colour] if roles.colour else [None]
+    optima: dict[tuple[tuple[float, float], ...], None] = {}
+    # series often share theirs, and dashes on top of dashes would look solid
     for index, kind in enumerate(kinds):
         series = [
             group for group in row if not roles.colour or group.settings[roles.colour] == kind
@@ -92,8 +157,12 @@ def _draw_panel(axes: Any, row: Sequence[Group], roles: Roles, measure: str) -> 
             shift = (index - (len(kinds) - 1) / 2) / len(kinds)
             x = np.array([_position(group, roles, shift) for group in series])
             name = caption(series[0].settings, [roles.colour]) if roles.colour else "median"
-            style = {"color": COLOURS[index], "marker": MARKERS[index], "label": name, "ms": 5}
+            style = {"color": COLOURS[index], "marker": MARKERS[index], "label": name}
             _draw_series(axes, x, series, measure, roles.numeric, style)
+            if roles.numeric and measure != _COMPLETE:
+                optima[tuple((_position(g, roles, 0), g.optimum(measure)) for g in series)] = None
+    for points in optima:
+        axes.plot(*zip(*points, strict=True), **_optimum_style(joined=len(points) > 1))
 
 
 def _draw_series(
@@ -105,7 +174,8 @@ def _draw_series(
     else:
         estimates = np.array([stats.median(group.values(measure)) for group in series])
         best = [group.optimum(measure) for group in series]
-        axes.plot(x, best, "_--" if joined else "_", color=colour, lw=1, ms=5 if joined else 16)
+        if not joined:
+            axes.plot(x, best, **_optimum_style(joined=False))
         for place, group in zip(x, [] if joined else series, strict=False):
             runs = group.values(measure)
             axes.plot([place + 0.04] * len(runs), runs, ".", color=colour, alpha=0.25, ms=4)
@@ -133,16 +203,15 @@ def _position(group: Group, roles: Roles, shift: float) -> float:
 def _label_x(axes: Any, roles: Roles) -> None:
     values: Sequence[Any] = roles.values[roles.x] if roles.x else [""]
     names = list(map(shown, values))
+    if geometric := roles.numeric and _is_geometric(values):
+        plain_log(axes, "x")
     if roles.x:
-        unit = SETTINGS[roles.x].unit
-        axes.set_xlabel(f"{roles.x} ({unit})" if unit else roles.x)
+        label(axes, "x", roles.x, SETTINGS[roles.x].unit)
     if not roles.numeric:
         slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 30 else {}
         axes.set_xticks(range(len(names)), names, **slant)
         axes.set_xlim(-0.6, len(names) - 0.4)
         return
-    if geometric := _is_geometric(values):
-        plain_log(axes, "x")
     gaps = np.diff(np.log(values) if geometric else values)
     if gaps.min() * _MAX_TICKS >= gaps.sum():
         axes.set_xticks(values, names)

@@ -11,6 +11,8 @@ from etsp_assignment.files.labels import AXES, NAMES, fields, meaning
 from etsp_assignment.files.quantities import is_numeral
 from etsp_assignment.files.source import Place, quoted
 
+COORDINATES = "coordinates"  # as the setting `columns`: all are, so nothing is to be guessed
+_QUATERNION = ("qx", "qy", "qz", "qw")
 _DECORATION = {"r", "g", "b", "red", "green", "blue", "color", "colour", "index", "#", "no", "no."}
 _DECORATION |= {"comment", "comments", "note", "notes", "description", *NAMES}
 # Other words for what we read. To pass over such a column would lose it.
@@ -37,6 +39,8 @@ class ColumnMap(NamedTuple):
     axes: list[Column]
     name: int | None = None
     yaw: Column | None = None
+    quaternion: tuple[Column, ...] = ()  # x, y, z and w
+    uid: int | None = None
 
 
 def placed_columns(line: Line) -> int:
@@ -57,6 +61,14 @@ def from_header(header: Line, rows: list[Line]) -> ColumnMap:
         key: Column(key, labels.index(field.label), field.scale)
         for key, field in fields(labels, place).items()
     }
+    words = [meaning(label)[0] for label in labels]
+    quaternion = tuple(Column(q, words.index(q)) for q in _QUATERNION if q in words)
+    if len(quaternion) < len(_QUATERNION) or "yaw" in found:
+        quaternion = ()
+    labels = [
+        "#" if quaternion and word in _QUATERNION else label
+        for label, word in zip(labels, words, strict=True)
+    ]
     for position, label in enumerate(labels):
         if _is_unused(label):
             _check_unused(label, place, found)
@@ -70,7 +82,27 @@ def from_header(header: Line, rows: list[Line]) -> ColumnMap:
         place.warn(f"the column {quoted(label)} is not used")
     width = max(position for position, label in enumerate(labels) if label) + 1
     name = found["name"].position if "name" in found else None
-    return ColumnMap(width, [found[axis] for axis in AXES if axis in found], name, found.get("yaw"))
+    axes, uid = (
+        [found[axis] for axis in AXES if axis in found],
+        words.index("uid") if "uid" in words else None,
+    )
+    return ColumnMap(width, axes, name, found.get("yaw"), quaternion, uid)
+
+
+def from_setting(columns: str, rows: list[Line]) -> ColumnMap:
+    """Lay a table out by a setting such as `name,x,y,_,yaw`. A narrower table has the first."""
+    labels = [label.strip() for label in columns.strip("[] ").split(",")]
+    labels = ["#" if label in ("", "_", "-") else label for label in labels]
+    place, width = Place("columns"), len(rows[0].cells)
+    strange = [label for label in labels if _is_unused(label) and label.lower() not in _QUATERNION]
+    if strange or not any(meaning(label)[0] == "x" for label in labels[:width]):
+        raise place.error(
+            "give name, x, y, z, yaw, qx, qy, qz, qw, uid, or _ to skip, for each column, as in "
+            f"x,y,yaw; or {COORDINATES}. {quoted(next(iter(strange), columns))} is neither"
+        )
+    if any(rows[0].cells[len(labels) :]):
+        raise rows[0].place.error(f"this row has {width} cells, and columns names {len(labels)}")
+    return from_header(Line(place, columns, labels[:width], is_comment=False), rows)
 
 
 def _is_unused(label: str) -> bool:
@@ -90,8 +122,11 @@ def _check_unused(label: str, place: Place, found: Collection[str]) -> None:
         raise place.error(f"the column {quoted(label)} is not known{hint}")
 
 
-def from_rows(rows: list[Line]) -> ColumnMap:
-    """Lay out a table with no header: coordinates, with perhaps a name before or after them."""
+def from_rows(rows: list[Line], *, sure: bool = False) -> ColumnMap:
+    """Lay out a table with no header: coordinates, with perhaps a name before or after them.
+
+    If the user is `sure` that all numbers are coordinates, any count of them will do.
+    """
     first = rows[0]
     used = [[position for position, cell in enumerate(row.cells) if cell] for row in rows]
     start = min((positions[0] for positions in used if positions), default=0)
@@ -101,12 +136,13 @@ def from_rows(rows: list[Line]) -> ColumnMap:
     name = next((at for at in (start, end - 1) if end - start > 1 and _is_names(rows, at)), None)
     if name is not None:
         positions.remove(name)
+    if name is not None and not sure:
         if len(positions) == 6 and all(_is_colours(rows, at) for at in positions[3:]):
             positions = positions[:3]  # a drone show's name, x, y, z, r, g, b
         elif len(positions) > 3:
             raise first.place.error(
                 f"a name and {len(positions)} numbers could mean several things; "
-                "add a header such as name,x,y,z,yaw"
+                "add a header such as name,x,y,z,yaw, or set columns to that"
             )
     if len(positions) == 1 and len(first.cells) > end:
         raise first.place.error(f"column {end + 1} is empty")

@@ -1,16 +1,19 @@
-"""YAML and JSON: a list of points, a mission, a result of `etsp`, a fleet or a Crazyswarm list."""
+"""YAML and JSON: a list of points, a mission, a result of `etsp`, a fleet, or ROS poses."""
 
 import re
+from dataclasses import replace
 
+from etsp_assignment.core.options import suggestion
 from etsp_assignment.files import quantities
 from etsp_assignment.files.entry import read_entry
 from etsp_assignment.files.fleet import fleet_entries
 from etsp_assignment.files.formats.crazyswarm import crazyswarm_rows
+from etsp_assignment.files.formats.ros_poses import is_ros, read_poses
 from etsp_assignment.files.labels import meaning
 from etsp_assignment.files.node import Node
 from etsp_assignment.files.point_set import PointRow, PointSet, Role, collect
 from etsp_assignment.files.source import Source
-from etsp_assignment.files.tree import parse
+from etsp_assignment.files.tree import only, parse_all
 
 SUFFIXES: tuple[str, ...] = (".yaml", ".yml", ".json", ".geojson")
 
@@ -23,8 +26,13 @@ _LISTS = {
 }
 # What marks the JSON of `etsp simulate` and of `etsp tour`, whose other keys are outcomes.
 _RESULTS = ({"complete", "assignment"}, {"order", "length"})
+_SHAPES = (
+    "a list such as `targets: [[0, 0], [1, 2]]`, or ROS poses such as "
+    "`poses: [{position: {x: 1, y: 2}, orientation: {z: 0, w: 1}}]`"
+)
 _SIGN = re.compile(
     r"\A\s*(\{|\[\s*[-+.\d\[{])|^ *- +([\[{]|- |\w+:)"
+    r"|^(header|pose|poses|position|waypoints) *:\s*$"
     r"|^(targets|starts|points|robots) *:\s*([\[{]|[\w/]+ *:)",
     re.MULTILINE | re.IGNORECASE,
 )
@@ -37,11 +45,14 @@ def recognises(text: str) -> bool:
 
 def read(source: Source, role: Role) -> PointSet:
     """Tell the kind of document from its keys, and read it."""
-    root = parse(source)
+    documents = parse_all(source)
+    if all(map(is_ros, documents)) and not _has_our_lists(documents[0]):
+        return collect(read_poses(documents), role, source.at())
+    root = only(documents)
     if isinstance(root.value, list):
         return collect([read_entry(item, "a point") for item in root.value], role, source.at())
     if isinstance(root.value, str):
-        raise root.place.error(f"expected a list of points or a `{role}:` key; is this a CSV file?")
+        raise root.place.error(f"expected {_SHAPES}; is this a CSV file?")
     keys = root.mapping("the file")
     if "type" in keys and keys.keys() & {"features", "geometry", "coordinates"}:
         raise source.at().error(f"this is GeoJSON, and {quantities.GEOGRAPHIC}")
@@ -50,8 +61,18 @@ def read(source: Source, role: Role) -> PointSet:
     if "robots" in keys:
         if role == "targets":
             raise source.at().error("this is a fleet file, which has starts and no targets")
-        return collect([start for _, start in fleet_entries(root).values()], role, source.at())
+        starts = [start for _, start in fleet_entries(root).values()]
+        return replace(collect(starts, role, source.at()), is_fleet=True)
+    if not _has_our_lists(root):
+        root.check_version("a mission")
+        if not any(suggestion(key, _LISTS["points"]) for key in keys):
+            raise source.at().error(f"it has no {role}: expected {_SHAPES}")
     return _mission(root, role)
+
+
+def _has_our_lists(root: Node) -> bool:
+    keys = root.mapping("the file") if isinstance(root.value, dict) else {}
+    return any(name in keys for name in (*_LISTS["points"], "robots"))
 
 
 def _mission(root: Node, role: Role) -> PointSet:
@@ -67,7 +88,12 @@ def _mission(root: Node, role: Role) -> PointSet:
         hint = f", only {other}; a list named `points` serves as either" if other else ""
         raise root.place._replace(line=0).error(f"it has no {role}{hint}")
     ordered = "ordered" in keys and keys["ordered"].flag("ordered") and name != "starts"
-    return collect(_rows(keys, name), role, keys[name].place, ordered=ordered)
+    rows = _rows(keys, name)
+    beside = keys.get({"targets": "starts", "starts": "targets"}.get(name, ""))
+    if name == "starts" and "uids" in keys and len(uids := keys["uids"].items("uids")) == len(rows):
+        rows = [row._replace(uid=uid.text("a uid")) for row, uid in zip(rows, uids, strict=True)]
+    points = collect(rows, role, keys[name].place, ordered=ordered)
+    return replace(points, others=len(beside.value) if beside else 0)
 
 
 def _rows(keys: dict[str, Node], name: str) -> list[PointRow]:
@@ -75,6 +101,8 @@ def _rows(keys: dict[str, Node], name: str) -> list[PointRow]:
     if units := keys.get("units"):
         scale = quantities.unit(units.text("units"), units.place)
     listed = keys[name]
+    if isinstance(listed.value, list) and is_ros(listed) and scale == quantities.ONE:
+        return read_poses([listed])
     if not isinstance(listed.value, dict):
         return [read_entry(item, "a point", scale) for item in listed.items(name)]
     meanings = {meaning(key)[0] for key in listed.value}

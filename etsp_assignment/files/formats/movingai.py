@@ -1,6 +1,7 @@
 """MovingAI scenarios: a start and a goal on each line. The numbers are those of a cell, in m."""
 
 import re
+from dataclasses import replace
 
 from etsp_assignment.files.point_set import PointRow, PointSet, Role, check_count, collect
 from etsp_assignment.files.quantities import is_numeral, number
@@ -25,12 +26,17 @@ def read(source: Source, role: Role) -> PointSet:
             raise place.error(f"{quoted(line)} is not known; only version 1 of .scen is")
     check_count(len(lines), source.at())
     what, column = ("start", -5) if role == "starts" else ("goal", -3)
-    rows = []
+    rows, maps = [], {}
     for place, line in lines:
         cells = line.split()
         # Counted from the end, since a map's name may have spaces.
         if len(cells) < 9 or is_numeral(cells[-8]) or not is_numeral(cells[-7]):
             raise place.error(f"a row of a scenario has 9 columns: {_COLUMNS}")
+        maps[" ".join(cells[1:-7])] = place
         x, y = cells[column : column + 2]
         rows.append(PointRow(place, (number(x, place, f"{what} x"), number(y, place, f"{what} y"))))
-    return collect(rows, role, source.at(), prefix_ok=True)
+    points = collect(rows, role, source.at(), prefix_ok=True)
+    first, *others = maps
+    for other in others[:1]:
+        maps[other].warn(f"the map {quoted(other)} is not used, but the first row's")
+    return replace(points, others=len(rows), map=first)

@@ -2,13 +2,19 @@
 
 import itertools
 import re
+from dataclasses import replace
+
+import numpy as np
 
 from etsp_assignment.files import quantities
+from etsp_assignment.files.formats import guesses
 from etsp_assignment.files.formats.cells import SPACE, Line, split_table
 from etsp_assignment.files.formats.columns import (
+    COORDINATES,
     ColumnMap,
     from_header,
     from_rows,
+    from_setting,
     is_header,
     placed_columns,
 )
@@ -32,22 +38,59 @@ def read(source: Source, role: Role) -> PointSet:
     """Return one point a row."""
     lines, delimiter = split_table(source)
     header = _find_header(lines, delimiter)
-    start = _first_row(lines, delimiter) if header is None else header + 1
+    named = source.columns if header is None and source.columns != COORDINATES else None
+    if header is not None:
+        start = header + 1
+    elif named:  # the setting replaces any header in other words
+        start = next((at for at, line in enumerate(lines) if _is_data(line, delimiter)), 0)
+    else:
+        start = _first_row(lines, delimiter)
     rows = [line for line in lines[start:] if not line.is_comment]
     if not rows:
         raise source.at().error(f"it has no {role}")
     check_count(len(rows), source.at())
-    layout = from_rows(rows) if header is None else from_header(lines[header], rows)
+    if header is not None:
+        layout = from_header(lines[header], rows)
+        _refuse_time_series(lines[header], rows, layout)
+    else:
+        layout = from_setting(named, rows) if named else from_rows(rows, sure=bool(source.columns))
     remarks = [*lines[:start], *(line for line in lines[start:] if line.is_comment)]
     for line in remarks:
         if header is None or line is not lines[header]:
             _check_remark(line, layout)
     for row in rows:
         _check_width(row, layout, rows[0] if header is None else lines[header])
-    columns = [*layout.axes, *filter(None, [layout.yaw])]
+    columns = [*layout.axes, *filter(None, [layout.yaw]), *layout.quaternion]
     numbers = ((row.place, row.cells[column.position]) for row in rows for column in columns)
     comma = quantities.uses_decimal_comma(numbers, delimiter)
-    return collect([_row(row, layout, comma) for row in rows], role, source.at())
+    found = [_row(row, layout, comma) for row in rows]
+    if header is None and not source.columns:
+        found = _second_guess(found, rows, layout, source)
+    return replace(collect(found, role, source.at()), by_columns=header is None)
+
+
+def _refuse_time_series(header: Line, rows: list[Line], layout: ColumnMap) -> None:
+    if layout.name is None and (label := guesses.time_column(header, rows)):
+        raise header.place.error(
+            f"this is a time series, since {quoted(label)} rises from row to row, and not one "
+            "point for each robot; if each row is a point, remove that column"
+        )
+
+
+def _second_guess(
+    found: list[PointRow], rows: list[Line], layout: ColumnMap, source: Source
+) -> list[PointRow]:
+    """Warn of a table that looks like something else, and find the headings of wheeled robots."""
+    points = np.array([row.point for row in found])
+    if source.wheeled and points.shape[1] == 3 and guesses.may_be_headings(points[:, 2]):
+        source.at().warn(
+            "its third number is read as a heading in radians, since a wheeled robot has no z; "
+            "set columns to x,y,yaw if so, or else to x,y,_"
+        )
+        return [row._replace(point=row.point[:2], yaw=row.point[2]) for row in found]
+    if doubt := guesses.doubt(points, rows, layout):
+        source.at().warn(doubt)
+    return found
 
 
 def _is_data(line: Line, delimiter: str) -> bool:
@@ -134,8 +177,7 @@ def _row(line: Line, layout: ColumnMap, decimal_comma: bool) -> PointRow:
         quantities.number(cells[axis.position], place, axis.what, axis.scale or ONE)
         for axis in layout.axes
     )
-    if layout.yaw is None:
-        return PointRow(place, point, name)
-    return PointRow(
-        place, point, name, quantities.yaw(cells[layout.yaw.position], place, layout.yaw.scale)
-    )
+    yaw = layout.yaw and quantities.yaw(cells[layout.yaw.position], place, layout.yaw.scale)
+    if parts := [quantities.number(cells[q.position], place, q.what) for q in layout.quaternion]:
+        yaw = quantities.yaw_of_quaternion(parts, place)
+    return PointRow(place, point, name, yaw, "" if layout.uid is None else cells[layout.uid])

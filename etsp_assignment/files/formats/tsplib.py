@@ -9,7 +9,7 @@ from etsp_assignment.files.source import Place, Source, quoted
 
 SUFFIXES: tuple[str, ...] = (".tsp", ".atsp", ".vrp")
 
-_NODES = "NODE_COORD_SECTION"
+_NODES, _DISPLAY = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"
 _KEYS = (
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("EDGE_DATA_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", _NODES),
@@ -31,6 +31,11 @@ def read(source: Source, role: Role) -> PointSet:
     place, metric = header.get("EDGE_WEIGHT_TYPE", (source.at(), ""))
     if metric.startswith("GEO"):
         raise place.error(f"EDGE_WEIGHT_TYPE is GEO, and {GEOGRAPHIC}")
+    if _NODES not in sections and _DISPLAY in sections:
+        source.at().warn(
+            "it has only coordinates for display, which are used; its distances are not"
+        )
+        sections = {_NODES: sections[_DISPLAY]}
     if _NODES not in sections:
         if metric == "EXPLICIT" or "EDGE_WEIGHT_SECTION" in sections:
             raise place.error(

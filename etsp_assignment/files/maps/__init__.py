@@ -12,7 +12,7 @@ from typing import NamedTuple
 from etsp_assignment.core.grid import GridMap
 from etsp_assignment.files.maps import movingai, ros
 from etsp_assignment.files.maps.image import CACHED, SUFFIXES
-from etsp_assignment.files.source import Place, Source, read_source, remarks
+from etsp_assignment.files.source import Place, Source, announce, read_source, remarks
 from etsp_assignment.files.writing import write_bytes, write_text
 
 SHIPPED = Path(__file__).parents[2] / "maps"
@@ -45,7 +45,11 @@ def read_map(name: str | os.PathLike[str], *, notices: bool = False) -> GridMap:
     """
     with contextlib.nullcontext() if notices else remarks():
         source = _source(name)
-        return movingai.read(source) if movingai.recognises(source) else ros.read(source)
+        grid = movingai.read(source) if movingai.recognises(source) else ros.read(source)
+    if notices:
+        height, width = (cells * grid.resolution for cells in grid.cells.shape)
+        announce(f"a map of {width:.4g} x {height:.4g} m from {Place(Path(source.name).name)}")
+    return grid
 
 
 def map_files(name: str | os.PathLike[str]) -> list[str]:

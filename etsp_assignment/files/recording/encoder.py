@@ -20,6 +20,8 @@ from etsp_assignment.files.recording.values import (
     RobotView,
 )
 
+LONGEST = 1e30  # s; JSON has no infinity
+
 
 def line(value: object) -> str:
     """Return compact JSON. It is ASCII, so no editor's choice of encoding can harm a name."""
@@ -43,7 +45,7 @@ def header_line(header: Header) -> str:
 
 def outcome_line(outcome: Outcome) -> str:
     """Return a run's last line."""
-    return line({"outcome": asdict(outcome)})
+    return line({"outcome": asdict(replace(outcome, makespan=min(outcome.makespan, LONGEST)))})
 
 
 class Encoder:
@@ -67,7 +69,11 @@ class Encoder:
     def encode(self, moment: Moment) -> str | None:
         """Return the line for `moment`, or None if neither it nor the time has changed."""
         last = self._last or Moment(0.0, ())
-        time = max(last.time, round(moment.time, 9)) if math.isfinite(moment.time) else last.time
+        time = (
+            max(last.time, round(min(moment.time, LONGEST), 9))
+            if math.isfinite(moment.time)
+            else last.time
+        )
         present = {r.uid: r for r in moment.robots if math.isfinite(sum(r.position) + r.yaw)}
         robots: dict[int, Change | None] = dict.fromkeys(self._robots.keys() - present)
         for uid, robot in present.items():

@@ -4,6 +4,7 @@ import json
 import os
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from types import TracebackType
 from typing import Any
 
@@ -15,6 +16,7 @@ from etsp_assignment.core.options import Option
 from etsp_assignment.core.points import as_points
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.files import PointSet
+from etsp_assignment.files.source import Place
 from etsp_assignment.msg import FleetStatus
 from etsp_assignment.ros.console.brakes import Brakes
 from etsp_assignment.ros.console.node import join
@@ -82,6 +84,7 @@ class Fleet:
         *,
         m: int | None = None,
         spacing: float | None = None,
+        columns: str | None = None,
         ordered: bool = False,
         timeout: float = 20.0,
     ) -> int:
@@ -91,7 +94,7 @@ class Fleet:
         `EtspError`, and changes nothing. After a `TimeoutError` it is still being passed on.
         """
         deadline = time.monotonic() + _TIMEOUT.parse(timeout)
-        request = _request(targets, m, spacing, ordered=ordered)
+        request = _request(targets, Layout(m=m, spacing=spacing, columns=columns), ordered=ordered)
         for _ in range(3):  # a monitor that is new may learn only now that the fleet is further on
             sent = self._call(request, deadline)
             self._revision = sent.revision
@@ -176,26 +179,22 @@ class Fleet:
         return "" if confirmed else "\n".join(lines)
 
 
-def _request(
-    targets: ArrayLike | str | os.PathLike[str],
-    m: int | None,
-    spacing: float | None,
-    *,
-    ordered: bool,
-) -> Any:
-    named = isinstance(targets, str | os.PathLike)
-    name = os.path.abspath(targets) if isinstance(targets, os.PathLike) else targets  # noqa: PTH100
-    layout = Layout.pick({"targets": name if named else None, "m": m, "spacing": spacing})
+def _request(targets: ArrayLike | str | os.PathLike[str], layout: Layout, *, ordered: bool) -> Any:
+    if named := isinstance(targets, str | os.PathLike):
+        name = os.path.abspath(targets) if isinstance(targets, os.PathLike) else str(targets)  # noqa: PTH100
+        layout = replace(layout, targets=name)
     if layout.targets and is_formation(layout.targets):
         return SendMission.Request(
             formation=layout.targets, m=layout.m or 0, spacing=layout.spacing or 0.0
         )
-    if spacing is not None:
+    if layout.spacing:
         raise EtspError("spacing is for a formation, and these targets are none")
     arrays = {} if named else {"targets": as_points(targets, "targets")}  # type: ignore[arg-type]
     found = find_points(layout, "targets", None, None, 0.0, arrays)
     if not isinstance(found, PointSet):
         raise EtspError("the targets are missing: give points, a file or a formation")
+    if found.others:
+        Place(str(layout.targets)).warn("its starts are not used: the fleet is running")
     check_size(len(found.points))
     mission = Mission.of(found.points, found.names, found.yaws)
     return SendMission.Request(targets=from_targets(mission), ordered=ordered or found.ordered)

@@ -1,7 +1,7 @@
 """Reads the files that launch arguments name, and refuses a job that cannot be done."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,10 @@ from etsp_assignment.loader import find_strategy, pinned
 from etsp_assignment.ros.plan.job import Job
 from etsp_assignment.ros.plan.options import LAUNCH_ROBOT, Wiring
 from etsp_assignment.ros.plan.share import require_package
+from etsp_assignment.sim.duration import refuse_endless
+from etsp_assignment.sim.implied import with_implied
 from etsp_assignment.sim.layout import Layout, load_scenario
+from etsp_assignment.sim.trial import Trial
 
 
 def load_job(values: Mapping[str, Any], scratch: Path, *, simulated: bool) -> Job:
@@ -21,18 +24,22 @@ def load_job(values: Mapping[str, Any], scratch: Path, *, simulated: bool) -> Jo
     settings, layout = Settings.pick(values), Layout.pick(values)
     if not (simulated or settings.avoid):
         raise EtspError("avoid:=false is for simulation only: real robots would collide")
+    members: Sequence[Member] = read_fleet(values["fleet"]) if values["fleet"] else ()
+    named = (LAUNCH_ROBOT, *(member.robot for member in members))
+    if members and values.get("robot", LAUNCH_ROBOT) not in named:
+        raise EtspError(f"robot:={settings.robot} is ignored: the fleet file names each model")
+    given = ["robot"] * (settings.robot != LAUNCH_ROBOT)
+    layout, settings, members = with_implied(layout, settings, members, given)
     settings = Wiring.pick(values).sensing(settings, real_body=False)
     if settings.pose == "tf" and values.get("agents", True):
         require_package("tf2_ros_py", "pose:=tf")
     find_strategy(settings.strategy)
     settings = pinned(settings)
-    members = read_fleet(values["fleet"]) if values["fleet"] else ()
-    named = (LAUNCH_ROBOT, *(member.robot for member in members))
-    if members and values.get("robot", LAUNCH_ROBOT) not in named:
-        raise EtspError(f"robot:={settings.robot} is ignored: the fleet file names each model")
     scenario, settings = load_scenario(layout, settings, values.get("seed", 0), members)
     if (dim := scenario.targets.shape[1]) not in (2, 3):
         raise EtspError(f"ROS carries 2-D and 3-D poses, but the targets are {dim}-D")
+    if simulated:
+        refuse_endless(scenario, settings, Trial.pick(values))
     if any(change.told for change in scenario.changes):
         raise EtspError(
             "told is for the lock-step simulator: a launch tells every robot that it can"
@@ -41,7 +48,9 @@ def load_job(values: Mapping[str, Any], scratch: Path, *, simulated: bool) -> Jo
     if robot != POINT and robot not in MODELS:
         robot = str(Path(robot).expanduser().resolve())
     members = members or tuple(
-        Member(uid, f"robot_{uid}", robot, start) for uid, start in enumerate(scenario.poses, 1)
+        Member(uid, f"robot_{uid}", robot, start)
+        for uid, start in zip(scenario.uids, scenario.poses, strict=True)
     )
     settings = dataclasses.replace(settings, ordered=settings.ordered or scenario.ordered)
-    return Job(values, settings, scenario, members, scratch, simulated)
+    values = {**values, "starts": layout.starts or values.get("starts")}
+    return Job(values, settings, scenario, tuple(members), scratch, simulated)

@@ -46,6 +46,7 @@ class Plan:
     files: Mapping[Path, str] = field(default_factory=dict)  # to write before anything starts
     warnings: tuple[str, ...] = ()
     folders: tuple[Path, ...] = ()  # to make before anything starts
+    read: tuple[str, ...] = ()  # what the user's files were found to hold
 
     def __add__(self, other: "Plan") -> "Plan":
         return Plan(
@@ -55,6 +56,7 @@ class Plan:
             {**self.files, **other.files},
             self.warnings + other.warnings,
             self.folders + other.folders,
+            self.read + other.read,
         )
 
     def with_hosts(self, groups: Iterable[str], scratch: Path) -> "Plan":

@@ -47,7 +47,7 @@ def describe_swarm(values: Mapping[str, Any], scratch: Path) -> Plan:
         plan += Plan(environment={BATCH: "1"})
     if simulated or not (values["agents"] or values["radio"] == "relay"):
         return plan + localhost_only()
-    if values["pose"] != "mocap" and not (values["fleet"] or values["starts"]):
+    if values["pose"] != "mocap" and not (values["fleet"] or job.values["starts"]):
         warning = "with no fleet or starts, real robots are taken to stand at random places"
         plan += Plan(warnings=(warning,))
     return plan + user_network()
