@@ -41,7 +41,8 @@ BENCHMARKS = {
             --out {OUT}/runs.csv --plot {OUT}/sweep_example.png
         {ETSP} simulate --targets 'text:ROS 2' --spacing 0.4 --robot burger --r 1 \\
             --strategy swift --seed 3 --record {OUT}/demo.jsonl
-        {ETSP} view {OUT}/demo.jsonl --out {OUT}/demo.gif --seconds 6 --width 760 --hide ring""",
+        {ETSP} view {OUT}/demo.jsonl --out {OUT}/demo.gif --seconds 6 --width 760 --hide ring
+        PYTHONPATH=test:$PYTHONPATH python3 -m support.tutorial {OUT}/tutorial""",
 }
 
 

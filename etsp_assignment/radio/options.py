@@ -19,7 +19,7 @@ class Policy(Options):
     )
     rejoin: float | None = option(
         None,
-        "the oldest start from before its launch that a robot obeys; "
+        "maximum age of a start command that a restarted robot accepts; "
         f"auto: {REJOIN:g} with a memory folder, or else 0",
         unit="s",
         least=0,

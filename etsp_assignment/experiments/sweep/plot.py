@@ -70,7 +70,7 @@ def draw_page(
         axes.set(xlabel="", ylabel="")
     if "title" not in hide:
         figure.suptitle(
-            caption(groups[0].settings, _fixed(groups[0], roles), int(15 * width)), y=0.998
+            caption(groups[0].settings, _fixed(groups[0], roles), int(15 * width)), y=0.993
         )
     _add_foot(
         figure,

@@ -1,0 +1,43 @@
+"""The manual's commands run, its links lead somewhere, and the messages that it quotes exist."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+from support.tutorial import run_tutorial
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+
+def test_the_tutorial(plot, tmp_path):
+    said = run_tutorial(tmp_path)
+    assert said.count("\nComplete: ") == said.count(", 0 contacts") == 4
+    assert "4 targets, 2-D, with names and headings, from goals.csv" in said
+    assert "warning" not in said
+    made = {path.name for path in tmp_path.iterdir()}
+    assert {"first.html", "first.png", "rooms.png", "compare.png", "compare.pdf"} <= made
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_troubleshooting_quotes_real_messages():
+    sources = [*ROOT.glob("etsp_assignment/**/*.py"), ROOT / "tools" / "check.py"]
+    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_bytes())))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    cells = re.findall(
+        r"^\| (`.*?`) \|", (ROOT / "docs/troubleshooting.md").read_text(), re.MULTILINE
+    )
+    quotes = [quote for cell in cells for quote in re.findall("`(.*?)`", cell)]
+    assert len(quotes) > 30
+    assert [quote for quote in quotes if quote not in texts] == []
