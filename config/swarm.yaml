@@ -204,7 +204,7 @@ key_file: auto
 # a real radio drops beacons sent from beyond r; auto: only in simulation
 range_filter: auto
 
-# the oldest start from before its launch that a robot obeys; auto: 600 with a memory folder, or else 0, in s
+# maximum age of a start command that a restarted robot accepts; auto: 600 with a memory folder, or else 0, in s
 rejoin: auto
 
 # radio:=udp: the network interface, such as bat0

@@ -24,7 +24,8 @@ from etsp_assignment.loader import make_space, pinned, read_strategy_file
 from etsp_assignment.result import Result
 from etsp_assignment.sim.formations import is_formation
 from etsp_assignment.sim.implied import with_implied
-from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
+from etsp_assignment.sim.layout import Layout
+from etsp_assignment.sim.loading import files_in_changes, load_scenario
 from etsp_assignment.sim.run import Meter, Observer, check_lock_step, run
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.sim.trial import Trial

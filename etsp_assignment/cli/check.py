@@ -8,6 +8,7 @@ from etsp_assignment.cli.fleet import console_module, read_members
 from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.core.beacon import MAX_UID
 from etsp_assignment.core.errors import EtspError
+from etsp_assignment.core.model import largest_of
 from etsp_assignment.core.options import Options, option, options_of
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import read_model
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     if settings.map and not (wanted.targets and (members or settings.fleet_radius is not None)):
         raise EtspError("--map is part of the ring's fingerprint: give --targets and --fleet too")
     models = [read_model(member.robot) for member in members]
-    largest = max(filter(None, models), key=lambda model: model.radius, default=None)
+    largest = largest_of(models)
     settings = fitted(settings, models)
     n = len(members) or None
     placer = placer_of(settings)

@@ -1,6 +1,7 @@
 """The size, limits and quirks of a differential-drive base."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from etsp_assignment.core.motion import Pose
@@ -40,6 +41,11 @@ class Model(Options):
         if self.lidar_frame in ("", frame, frame.rpartition("/")[2]):
             return Pose((self.lidar_x, 0.0), self.lidar_yaw)
         return Pose((0.0, 0.0))
+
+
+def largest_of(models: Iterable[Model | None]) -> Model | None:
+    """Return the widest model, or None if all are points."""
+    return max(filter(None, models), key=lambda model: model.radius, default=None)
 
 
 MODELS = {

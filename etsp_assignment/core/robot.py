@@ -203,11 +203,8 @@ class Robot:
         """Return how to move for the next `dt` seconds."""
         if self.strategy is None or not (self.enabled and self.located):
             return STOP
-        pilot = self.pilot
-        pilot.target, pilot.checking = (
-            None if self._pause else self.strategy.curr,
-            self.strategy.checking,
-        )
+        pilot, strategy = self.pilot, self.strategy
+        pilot.target, pilot.checking = None if self._pause else strategy.curr, strategy.checking
         pilot.heading = None if self._reached is None else self.heading
         return pilot.command(pose, self._pause or self.goal, now, dt)
 

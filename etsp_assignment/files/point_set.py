@@ -1,10 +1,11 @@
 """What every format yields, and the checks that they all share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from etsp_assignment.core.beacon import MAX_UID
+from etsp_assignment.core.mission import Target
 from etsp_assignment.core.points import Point, Points, as_points
 from etsp_assignment.files.limits import MAX_POINTS
 from etsp_assignment.files.source import Place, one_line, quoted
@@ -26,6 +27,15 @@ class PointSet:
     map: str | None = None  # the name of the map that the file is for
     is_fleet: bool = False
     by_columns: bool = False  # the setting `columns` was used
+
+    @classmethod
+    def of(cls, targets: Iterable[Target], *, ordered: bool = False) -> "PointSet":
+        """Return targets as a file would give them."""
+        listed = list(targets)
+        names, headings = tuple(t.name for t in listed), tuple(t.heading for t in listed)
+        turned = any(heading is not None for heading in headings)
+        points = as_points([target.position for target in listed], "targets")
+        return cls(points, names if any(names) else None, headings if turned else None, ordered)
 
 
 class PointRow(NamedTuple):

@@ -43,7 +43,8 @@ def with_implied(
             elif not fits:
                 place.warn(f"its {points.others} {other} are not used, since {count} are asked for")
             else:
-                layout = replace(layout, **{other: files[role]})
+                rows = layout.n or (layout.m if points.prefix_ok else None)  # m pairs of a scenario
+                layout = replace(layout, n=rows, **{other: files[role]})
         if points.map:
             settings = with_map(settings, points.map, place)
     if "starts" in found and found["starts"].is_fleet and not members:

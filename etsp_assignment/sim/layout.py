@@ -1,9 +1,8 @@
 """Makes a `Scenario` as a user asks for it: from files, a formation or a seed."""
 
-import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -18,13 +17,11 @@ from etsp_assignment.core.model import Model
 from etsp_assignment.core.options import Options, option
 from etsp_assignment.core.points import Points
 from etsp_assignment.core.settings import Settings
-from etsp_assignment.files import Member, PointSet, read_model, read_points
-from etsp_assignment.files.changes import ChangeEntry, read_changes, read_known
-from etsp_assignment.files.maps import read_map
+from etsp_assignment.files import PointSet, read_points
 from etsp_assignment.files.source import Place, announce, counted, is_inline
 from etsp_assignment.loader import make_space
 from etsp_assignment.sim.formations import SHAPES, formation, is_formation
-from etsp_assignment.sim.scenario import Change, Scenario, fitted
+from etsp_assignment.sim.scenario import Scenario
 
 if TYPE_CHECKING:
     from etsp_assignment.core.floor.space import MapSpace
@@ -32,7 +29,7 @@ if TYPE_CHECKING:
 
 DEFAULT_SIZE = 10
 MAX_SIZE = 100_000
-_NO_ARRAYS: Mapping[str, Points] = {}
+NO_ARRAYS: Mapping[str, Points] = {}
 
 
 @dataclass(frozen=True)
@@ -75,85 +72,12 @@ def placer_of(settings: Settings) -> "Placer | None":
     return Placer(cast("MapSpace", make_space(settings)), settings)
 
 
-def load_scenario(
-    layout: Layout,
-    settings: Settings,
-    seed: int,
-    members: Sequence[Member] = (),
-    arrays: Mapping[str, Points] = _NO_ARRAYS,
-) -> tuple[Scenario, Settings]:
-    """Return a checked scenario, for `members` or else for `robot`, and the `fitted` settings."""
-    robots = {member.robot for member in members} or {settings.robot}
-    settings = fitted(settings, map(read_model, sorted(robots)))
-    if settings.map:
-        read_map(settings.map, notices=True)
-    area = np.array(json.loads(settings.area)) if settings.area else None
-    draw = (seed, settings.pose_error, arrays, placer_of(settings), area)
-    if members:
-        scenario = fleet_scenario(layout, members, *draw)
-    else:
-        scenario = make_scenario(layout, read_model(settings.robot), *draw)
-    if layout.known:
-        known = read_known(layout.known, len(scenario.starts), len(scenario.targets))
-        scenario = replace(scenario, known=known)
-    if layout.changes:
-        changes = [
-            _change(entry, layout, scenario, settings) for entry in read_changes(layout.changes)
-        ]
-        scenario = replace(scenario, changes=tuple(changes))
-    scenario.check(settings)
-    return scenario, settings
-
-
-def new_targets(layout: Layout, scenario: Scenario, settings: Settings) -> PointSet:
-    """Return the targets that `layout` names, placed as they would be at this fleet's launch."""
-    largest = max(filter(None, scenario.models), key=lambda model: model.radius, default=None)
-    robots, placer = len(scenario.starts), placer_of(settings)
-    found = find_points(layout, "targets", largest, robots, settings.pose_error, placer=placer)
-    assert found
-    return on_the_floor(found, scenario)
-
-
-def on_the_floor(targets: PointSet, scenario: Scenario) -> PointSet:
-    """Drop a z of zero for a fleet in the plane, as files that ROS tools write have one."""
-    points = targets.points
-    flat = scenario.starts.shape[1] == 2 and points.shape[1] == 3 and not points[:, 2].any()
-    return replace(targets, points=points[:, :2]) if flat else targets
-
-
-def files_in_changes(changes: str | None) -> list[str]:
-    """Return the files of targets that the setting `changes` names."""
-    return list(filter(None, map(_file_of, read_changes(changes)))) if changes else []
-
-
-def _file_of(entry: ChangeEntry) -> str | None:
-    source = entry.targets
-    if not isinstance(source, str) or is_formation(source) or is_inline(source):
-        return None
-    return str(entry.folder / os.path.expanduser(source))  # noqa: PTH111
-
-
-def _change(entry: ChangeEntry, layout: Layout, scenario: Scenario, settings: Settings) -> Change:
-    if not isinstance(entry.targets, str):
-        return Change(entry.time, on_the_floor(entry.targets, scenario), entry.told)
-    source = _file_of(entry) or entry.targets
-    try:
-        targets = new_targets(
-            Layout(targets=source, columns=layout.columns, spacing=layout.spacing),
-            scenario,
-            settings,
-        )
-    except EtspError as error:
-        raise entry.place.error(str(error)) from None
-    return Change(entry.time, targets, entry.told)
-
-
 def make_scenario(
     layout: Layout,
     model: Model | None,
     seed: int,
     pose_error: float = 0.0,
-    arrays: Mapping[str, Points] = _NO_ARRAYS,
+    arrays: Mapping[str, Points] = NO_ARRAYS,
     placer: "Placer | None" = None,
     area: Points | None = None,
 ) -> Scenario:
@@ -166,8 +90,7 @@ def make_scenario(
     gap = 1.2 * least_spacing(model, pose_error) if model else 0.0
     any_size = str(layout.starts).lower() in SHAPES  # then the targets say how many there are
     more = (pose_error, arrays, placer)
-    paired = layout.m if layout.starts == layout.targets else None  # as in a scenario's rows
-    starts = None if any_size else find_points(layout, "starts", model, paired, *more)
+    starts = None if any_size else find_points(layout, "starts", model, None, *more)
     n = len(starts.points) if starts else layout.n
     targets = find_points(layout, "targets", model, n, *more)
     m = len(targets.points) if targets else layout.m or n or DEFAULT_SIZE
@@ -184,13 +107,7 @@ def make_scenario(
         wanted = (targets.points if targets else m, starts.points if starts else n)
         drawn = placer.scatter(*wanted, layout.side, gap, rng)
     else:
-        low, high = _region(layout, given, max(n, m), gap)
-        if (
-            area is not None
-            and not layout.side
-            and (area.shape[1] == len(low) or not (given or layout.dim))
-        ):
-            low, high = area.min(axis=0), area.max(axis=0)
+        low, high = _region(layout, given, max(n, m), gap, area)
         drawn = (
             targets.points if targets else scatter(m, low, high, gap, rng),
             starts.points if starts else scatter(n, low, high, gap, rng),
@@ -215,39 +132,13 @@ def make_scenario(
     ).with_model(model)
 
 
-def fleet_scenario(
-    layout: Layout,
-    members: Sequence[Member],
-    seed: int,
-    pose_error: float = 0.0,
-    arrays: Mapping[str, Points] = _NO_ARRAYS,
-    placer: "Placer | None" = None,
-    area: Points | None = None,
-) -> Scenario:
-    """Return the scenario for a fleet's robots, with targets that suit the largest."""
-    if layout.starts or "starts" in arrays:
-        raise EtspError("give fleet or starts, not both: a fleet holds the starts")
-    by_name = {robot: read_model(robot) for robot in {member.robot for member in members}}
-    models = tuple(by_name[member.robot] for member in members)
-    largest = max(filter(None, models), key=lambda model: model.radius, default=None)
-    starts = np.array([member.start.position for member in members])
-    return replace(
-        make_scenario(
-            layout, largest, seed, pose_error, {**arrays, "starts": starts}, placer, area
-        ),
-        yaws=tuple(member.start.yaw if by_name[member.robot] else 0.0 for member in members),
-        models=models,
-        uids=tuple(member.uid for member in members),
-    )
-
-
 def find_points(
     layout: Layout,
     role: Literal["targets", "starts"],
     model: Model | None,
     default: int | None,
     pose_error: float,
-    arrays: Mapping[str, Points] = _NO_ARRAYS,
+    arrays: Mapping[str, Points] = NO_ARRAYS,
     placer: "Placer | None" = None,
 ) -> PointSet | None:
     """Return the targets or the starts from their array, file or formation, if they have one.
@@ -305,10 +196,12 @@ def scatter(count: int, low: Points, high: Points, gap: float, rng: np.random.Ge
 
 
 def _region(
-    layout: Layout, given: PointSet | None, count: int, gap: float
+    layout: Layout, given: PointSet | None, count: int, gap: float, area: Points | None
 ) -> tuple[Points, Points]:
     """Return the box for random points: round those given, and roomy enough for `count`."""
     dim = given.points.shape[1] if given else layout.dim or 2
+    if area is not None and not layout.side and (area.shape[1] == dim or not (given or layout.dim)):
+        return area.min(axis=0), area.max(axis=0)
     if given is None:
         side = layout.side or max(1.5, 2.5 * gap) * count ** (1 / dim)
         return np.zeros(dim), np.full(dim, side)

@@ -11,7 +11,7 @@ from etsp_assignment.core.clearance import (
 )
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.mission import Mission, require_distinct
-from etsp_assignment.core.model import Model
+from etsp_assignment.core.model import Model, largest_of
 from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.points import Points, rows
 from etsp_assignment.core.settings import Settings
@@ -69,21 +69,8 @@ class Scenario:
 
     def with_targets(self, targets: PointSet) -> "Scenario":
         """Return the same fleet's job for other targets, which all know and which stay."""
-        points, names, headings, ordered = (
-            targets.points,
-            targets.names,
-            targets.yaws,
-            targets.ordered,
-        )
-        return replace(
-            self,
-            targets=points,
-            names=names,
-            headings=headings,
-            ordered=ordered,
-            known=None,
-            changes=(),
-        )
+        told = {"names": targets.names, "headings": targets.yaws, "ordered": targets.ordered}
+        return replace(self, targets=targets.points, known=None, changes=(), **told)  # type: ignore[arg-type]
 
     def mission(self, settings: Settings) -> Mission:
         """Return the first mission, whole."""
@@ -96,9 +83,9 @@ class Scenario:
 
     def fleet_of(self, task: Task) -> int:
         """Return the name on the air of the fleet whose whole first mission is that of `task`."""
-        return (
-            task.revised(task.mission.subset([])) if self.is_partial(task.settings) else task
-        ).fleet
+        if self.is_partial(task.settings):
+            task = task.revised(task.mission.subset([]))
+        return task.fleet
 
     def known_to(self, uid: int, settings: Settings) -> Sequence[int] | None:
         """Return the rows that a robot knows at first, or None if all robots know them all."""
@@ -120,21 +107,22 @@ class Scenario:
 
     def warnings(self, settings: Settings) -> list[str]:
         """Return what is allowed but unwise about running this job with these settings."""
-        found, robots, targets = settings.warnings(), len(self.starts), len(self.targets)
-        whole = not self.is_partial(settings)
+        found = settings.warnings()
         if self.known is not None and not settings.sense:
-            found += learning.hall_warning(self.known, targets)
-        if settings.strategy == "paper" and (self.changes or not whole):
+            found += learning.hall_warning(self.known, len(self.targets))
+        if settings.strategy == "paper" and (self.changes or self.is_partial(settings)):
             found.append("strategy 'paper' can leave a target empty while robots learn targets")
-        headings = [self.headings, *(change.targets.yaws for change in self.changes)]
-        if any(headings) and not all(self.models):
+        for job in (self, *(self.with_targets(change.targets) for change in self.changes)):
+            found += job.mission_warnings(settings)
+        return list(dict.fromkeys(found))
+
+    def mission_warnings(self, settings: Settings) -> list[str]:
+        """Return those of the warnings that depend on the targets."""
+        found, robots, targets = [], len(self.starts), len(self.targets)
+        if self.headings and not all(self.models):
             found.append("the targets' headings are for bodies: a point robot does not turn")
-        if (
-            settings.strategy == "rendezvous"
-            and whole
-            and robots < targets
-            and not settings.fleet_size
-        ):
+        gathers = settings.strategy == "rendezvous" and not self.is_partial(settings)
+        if gathers and robots < targets and not settings.fleet_size:
             found.append(
                 f"rendezvous may wait for a robot for each of the {targets} targets: "
                 f"set fleet_size to {robots}"
@@ -193,7 +181,7 @@ def fitted(settings: Settings, models: Iterable[Model | None]) -> Settings:
         if settings.fleet_radius is not None:
             raise EtspError("fleet_radius is for paths on a map: give map, or leave it out")
         return settings
-    largest = max(filter(None, models), key=lambda model: model.radius, default=None)
+    largest = largest_of(models)
     radius = largest.radius if largest else 0.0
     if settings.fleet_radius is not None:
         if largest and settings.fleet_radius < radius:

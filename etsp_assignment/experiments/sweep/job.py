@@ -22,7 +22,8 @@ from etsp_assignment.loader import (
 from etsp_assignment.sim.duration import refuse_endless
 from etsp_assignment.sim.formations import is_formation
 from etsp_assignment.sim.implied import with_implied
-from etsp_assignment.sim.layout import Layout, files_in_changes, load_scenario
+from etsp_assignment.sim.layout import Layout
+from etsp_assignment.sim.loading import files_in_changes, load_scenario
 from etsp_assignment.sim.optimum import optimum
 from etsp_assignment.sim.run import check_lock_step, run
 from etsp_assignment.sim.scenario import Scenario

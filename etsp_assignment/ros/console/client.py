@@ -3,6 +3,7 @@
 import json
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from types import TracebackType
@@ -98,6 +99,8 @@ class Fleet:
         for _ in range(3):  # a monitor that is new may learn only now that the fleet is further on
             sent = self._call(request, deadline)
             self._revision = sent.revision
+            for text in sent.warnings:
+                warnings.warn(text, stacklevel=2)
 
             def missing(status: FleetStatus, sent: Any = sent) -> str:
                 if status.revision < sent.revision:
@@ -185,7 +188,10 @@ def _request(targets: ArrayLike | str | os.PathLike[str], layout: Layout, *, ord
         layout = replace(layout, targets=name)
     if layout.targets and is_formation(layout.targets):
         return SendMission.Request(
-            formation=layout.targets, m=layout.m or 0, spacing=layout.spacing or 0.0
+            formation=layout.targets,
+            m=layout.m or 0,
+            spacing=layout.spacing or 0.0,
+            ordered=ordered,
         )
     if layout.spacing:
         raise EtspError("spacing is for a formation, and these targets are none")

@@ -1,18 +1,22 @@
 """The topics and the service through which people and scripts reach the `Dispatcher`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PointStamped
 
 from etsp_assignment.core.errors import EtspError
+from etsp_assignment.files import PointSet
+from etsp_assignment.files.source import remarks
 from etsp_assignment.msg import Beacon
 from etsp_assignment.ros import cdr
 from etsp_assignment.ros.monitor.dispatcher import Dispatcher
 from etsp_assignment.ros.node import STATION_TX, EtspNode
 from etsp_assignment.ros.targets import SEND, to_point_set
 from etsp_assignment.sim.formations import is_formation
-from etsp_assignment.sim.layout import Layout, new_targets, on_the_floor
+from etsp_assignment.sim.layout import Layout
+from etsp_assignment.sim.loading import new_targets, on_the_floor
 from etsp_assignment.sim.scenario import Scenario
 from etsp_assignment.srv import SendMission
 
@@ -42,25 +46,30 @@ class Desk:
             self._tx.publish(cdr.pack_beacon(beacon))
 
     def _on_send(self, request: Any, response: Any) -> Any:
-        scenario, settings = self._scenario, self._dispatcher.task.settings
         try:
-            if not request.formation:
-                targets = on_the_floor(
-                    to_point_set(request.targets, ordered=request.ordered), scenario
-                )
-            elif is_formation(request.formation):  # no request makes this node read a file
-                sizes = {"m": request.m or None, "spacing": request.spacing or None}
-                targets = new_targets(
-                    Layout(targets=request.formation, **sizes), scenario, settings
-                )
-            else:
-                raise EtspError(f"there is no formation {request.formation!r}")
+            with remarks() as notices:
+                targets = self._targets_in(request)
             self._dispatcher.send(targets)
+            job, settings = self._scenario.with_targets(targets), self._dispatcher.task.settings
+            response.warnings = [*notices, *job.mission_warnings(settings)]
         except EtspError as error:
             response.error = str(error)
         task = self._dispatcher.task
         response.revision, response.ring = task.mission.revision, task.numbering.fingerprint
         return response
+
+    def _targets_in(self, request: Any) -> PointSet:
+        scenario = self._scenario
+        if not request.formation:
+            return on_the_floor(to_point_set(request.targets, ordered=request.ordered), scenario)
+        if not is_formation(request.formation):  # no request makes this node read a file
+            raise EtspError(f"there is no formation {request.formation!r}")
+        layout = Layout(
+            targets=request.formation, m=request.m or None, spacing=request.spacing or None
+        )
+        return replace(
+            new_targets(layout, scenario, self._dispatcher.task.settings), ordered=request.ordered
+        )
 
     def _on_click(self, click: PointStamped) -> None:
         frame, expected = click.header.frame_id.lstrip("/"), (self._frame or "").lstrip("/")

@@ -3,9 +3,6 @@
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-
-import numpy as np
 
 from etsp_assignment.core.beacon import STATION, Beacon, State
 from etsp_assignment.core.errors import EtspError
@@ -13,6 +10,7 @@ from etsp_assignment.core.learning import pages
 from etsp_assignment.core.learning.gossip import EAGER, Gossip
 from etsp_assignment.core.learning.replica import Edition
 from etsp_assignment.core.mission import Mission, Target
+from etsp_assignment.core.model import largest_of
 from etsp_assignment.core.points import Point
 from etsp_assignment.core.task import Task
 from etsp_assignment.files import PointSet
@@ -66,8 +64,8 @@ class Dispatcher:
 
     def toggle(self, place: Point) -> None:
         """Remove the target at `place`, or else add one there."""
-        mission, models = self.task.mission, filter(None, self._scenario.models)
-        reach = max((model.radius for model in models), default=PICK * self.task.settings.r)
+        mission, largest = self.task.mission, largest_of(self._scenario.models)
+        reach = largest.radius if largest else PICK * self.task.settings.r
         place = place[: mission.dim]
         nearest = min(mission, key=lambda target: math.dist(target.position[:2], place[:2]))
         targets = [target for target in mission if target is not nearest]
@@ -75,7 +73,7 @@ class Dispatcher:
             targets = [*mission, Target(0, place)]
         if not targets:
             raise EtspError("a mission needs at least one target")
-        self.send(replace(_point_set(targets), ordered=False))
+        self.send(PointSet.of(targets))
 
     def hear(self, beacons: Iterable[Beacon]) -> None:
         """Take what is on the air. A fleet that has a later mission teaches it that."""
@@ -115,15 +113,3 @@ class Dispatcher:
         self._unused_id = max(self._unused_id, *(target.id + 1 for target in mission))
         self.task = self.task.revised(mission)
         self._on_change(self.task)
-
-
-def point_set_of(mission: Mission) -> PointSet:
-    """Return a mission as a file would give it."""
-    return replace(_point_set(list(mission)), ordered=mission.ordered)
-
-
-def _point_set(targets: list[Target]) -> PointSet:
-    names, headings = tuple(t.name for t in targets), tuple(t.heading for t in targets)
-    points = np.array([target.position for target in targets])
-    turned = any(heading is not None for heading in headings)
-    return PointSet(points, names if any(names) else None, headings if turned else None)

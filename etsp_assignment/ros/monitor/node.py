@@ -16,7 +16,7 @@ from etsp_assignment.core.problem import Cause
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.core.spans import to_spans
 from etsp_assignment.core.task import Task
-from etsp_assignment.files import write_text
+from etsp_assignment.files import PointSet, write_text
 from etsp_assignment.files.recording import RobotInfo
 from etsp_assignment.loader import task_for
 from etsp_assignment.msg import Beacons, FleetStatus, Knowledge, Poses, RobotStatus
@@ -24,7 +24,7 @@ from etsp_assignment.result import Result
 from etsp_assignment.ros.cdr import read_beacons
 from etsp_assignment.ros.messages import diagnostics, to_poses
 from etsp_assignment.ros.monitor.desk import Desk
-from etsp_assignment.ros.monitor.dispatcher import Dispatcher, point_set_of
+from etsp_assignment.ros.monitor.dispatcher import Dispatcher
 from etsp_assignment.ros.monitor.maps import publish_maps
 from etsp_assignment.ros.monitor.markers import markers
 from etsp_assignment.ros.monitor.scoreboard import Scoreboard
@@ -161,6 +161,9 @@ class Monitor(EtspNode):
             self._viewer.show(now)
         if self._reported or board.began is None:
             return
+        moving = any(track.beacon and track.beacon.enabled for track in board.tracks.values())
+        if not (moving or self._task.mission.plain):  # a mission may be sent long before its start
+            self._timeout += TICK
         done = board.complete(now) and (self._settings.patrol or board.all_stopped(now))
         done = done and not self._dispatcher.scheduled
         if done or board.elapsed(now) >= self._timeout:
@@ -227,7 +230,7 @@ class Monitor(EtspNode):
         return f"{board.elapsed(now):6.1f} s: {len(board.held(now))} of {needed} targets held"
 
     def _report(self, why: str) -> None:
-        scenario = self._scenario.with_targets(point_set_of(self._task.mission))
+        scenario = self._scenario.with_targets(PointSet.of(self._task.mission))
         result = self._board.result(self.now())
         if self._dispatcher.scheduled:  # the last mission was never given
             result = dataclasses.replace(result, complete=False)

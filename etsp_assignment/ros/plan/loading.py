@@ -15,7 +15,8 @@ from etsp_assignment.ros.plan.options import LAUNCH_ROBOT, Wiring
 from etsp_assignment.ros.plan.share import require_package
 from etsp_assignment.sim.duration import refuse_endless
 from etsp_assignment.sim.implied import with_implied
-from etsp_assignment.sim.layout import Layout, load_scenario
+from etsp_assignment.sim.layout import Layout
+from etsp_assignment.sim.loading import load_scenario
 from etsp_assignment.sim.trial import Trial
 
 
