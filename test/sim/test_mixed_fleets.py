@@ -8,7 +8,8 @@ from etsp_assignment.core.motion import Pose
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member
 from etsp_assignment.files.recording import read_recording
-from etsp_assignment.sim.layout import Layout, fleet_scenario
+from etsp_assignment.sim.layout import Layout
+from etsp_assignment.sim.loading import load_scenario
 from etsp_assignment.sim.run import run
 from etsp_assignment.sim.trial import Trial
 from etsp_assignment.view.lockstep import LockstepRecorder
@@ -19,7 +20,7 @@ FLEET = [
     Member(7, "a", "burger", Pose((1.0, -2.0), -2.0)),
     Member(12, "b", "point", Pose((2.0, -2.0), 3.0)),
 ]
-SCENARIO = fleet_scenario(Layout(targets="line"), FLEET, 0)
+SCENARIO = load_scenario(Layout(targets="line"), Settings(), 0, FLEET)[0]
 
 
 @pytest.mark.parametrize("strategy", ["etsp", "swift", "rendezvous"])
@@ -31,7 +32,7 @@ def test_points_and_bodies_complete_together(strategy, values):
 
 
 def test_each_robot_keeps_to_its_own_top_speed():
-    far = fleet_scenario(Layout(targets="[[0, 9], [1, 9], [2, 9]]"), FLEET, 0)
+    far = load_scenario(Layout(targets="[[0, 9], [1, 9], [2, 9]]"), Settings(), 0, FLEET)[0]
     settings = Settings(v=0.5, r=3)
     path = run(far, settings, Trial(timeout=15), record=True).trajectory
     speeds = np.linalg.norm(np.diff(path, axis=0), axis=2).max(axis=0) / settings.period
@@ -55,4 +56,4 @@ def test_faults_and_recordings_use_the_fleets_uids(tmp_path):
 
 def test_targets_must_suit_the_largest_model():
     with pytest.raises(EtspError, match="waffles need"):
-        fleet_scenario(Layout(targets="line", spacing=0.4), FLEET, 0).check(Settings())
+        load_scenario(Layout(targets="line", spacing=0.4), Settings(), 0, FLEET)
