@@ -196,7 +196,6 @@ class Robot:
             self.strategy = self._start(self._here)
             self.strategy.inherit(before, self._here, holding=holding)
             self._reached = self.strategy.curr if holding and self._is_at(self.goal) else None
-        self.pilot.target = self.strategy.curr if self.strategy else None
         self.pilot.renumber(task.numbering)
 
     def command(self, pose: Pose, now: float, dt: float) -> Command:
@@ -243,8 +242,7 @@ class Robot:
         self._pause = (self._pause or here) if lingering else None
         strategy.searching = self.learner.searching
         idle = strategy.curr is None and strategy.waypoint is None
-        blocked = bool(self._lookout and self.pilot.blocked)
-        self._lookout = self.learner.lookout(here, needed=idle, blocked=blocked)
+        self._lookout = self.learner.lookout(here, needed=idle, blocked=bool(self.pilot.blocked))
 
     def _is_at(self, place: Point | None) -> bool:
         here = self._here

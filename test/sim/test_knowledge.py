@@ -9,6 +9,7 @@ from benchmarks import missions
 from etsp_assignment import EtspError, simulate
 from etsp_assignment.api import Simulation
 from etsp_assignment.core import wire
+from etsp_assignment.core.strategies.swift.claim_table import CLAIMED
 from support.jobs import GREEDY, ROBUST, assert_done, random_job
 
 AREA = [[0, 0], [5, 5]]
@@ -141,3 +142,18 @@ def test_all_of_it_among_faults():
     verdicts = [missions.survives(seed) for seed in range(2, 22)]
     assert all(verdict.complete or verdict.cut_off for verdict in verdicts)
     assert sum(verdict.complete for verdict in verdicts) > 10
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_swap_outlasts_the_learning_of_more_targets(seed):
+    def someone_answers_for_each_mark(world, _):
+        binding = [r for r in world.robots.values() if r.strategy and not r.strategy.planning]
+        answered, marked = {robot.target for robot in world.robots.values()}, set()
+        for robot in (robot for robot in binding if len(robot.task.mission)):
+            ids, strategy = robot.task.numbering.ids, robot.strategy
+            answered |= {ids[h.target] for h in [strategy._swaps.handover] if h}
+            marked |= {ids[k] for k in range(len(ids)) if strategy._table.has(CLAIMED, k)}
+        assert marked <= answered
+
+    job = {"n": 20, "sense": 0.8, "area": AREA, "r": 1, "v": 1, "timeout": 8, "seed": seed}
+    Simulation.of({**job, "strategy": "swift"}).run(None, observers=[someone_answers_for_each_mark])

@@ -33,6 +33,7 @@ class Learner:
         self._unseen = 0  # cells that it could not get to
         self._uid, self._model, self._tolerance = uid, model, tolerance
         self._search: AreaSearch | None = None
+        self._blocked = self._seeking = False  # in the last round
         self._watched: int | None = None  # the id of the target that the sightings are of
         self._sightings: deque[Point] = deque(maxlen=SIGHTINGS[1])
 
@@ -103,12 +104,15 @@ class Learner:
 
     def lookout(self, position: Point, *, needed: bool, blocked: bool) -> Point | None:
         """Return where to search next, if that is `needed`. A `blocked` robot tries elsewhere."""
+        # A pilot may still say so just after it has been given another goal.
+        stuck, self._blocked = blocked and not self._blocked and self._seeking, blocked
+        self._seeking = needed
         if not (self._search and self.sensing):
             return None
         if not needed:
             self._search.pause()
             return None
-        if blocked and self._search.goal(position):
+        if stuck and self._search.goal(position):
             self._search.give_up()
             self._unseen += 1
         return self._search.goal(position)

@@ -98,7 +98,7 @@ class AvoidingPilot(Pilot):
 
     def renumber(self, ring: Numbering) -> None:
         """Rest clear of the new targets, and forget which of the old ones were held."""
-        self._ring, self._target = ring, NO_TARGET if self.target is None else self.target
+        self._ring, self._goal, self._target = ring, None, NO_TARGET  # until the next plan
         self._navigator.parking.keep_clear_of(ring.array)
         self._surplus.forget()
 

@@ -113,6 +113,7 @@ class Swift(Etsp):
         assert isinstance(before, Swift)
         self._initial = None
         self._table.inherit(before._table, moved)
+        self._swaps.inherit(before._swaps, moved)
         super()._grow(before, moved, position, holding=holding)
 
     def _silent(self, initial: InitialAssignment) -> bool:

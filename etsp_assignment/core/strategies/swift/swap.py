@@ -6,7 +6,7 @@ giver takes the handover instead, so a swap that was half heard ends when the tw
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from etsp_assignment.core.beacon import State
 from etsp_assignment.core.numbering import Numbering
@@ -75,6 +75,14 @@ class Swaps:
     def idle(self) -> bool:
         """Whether no swap is under way or just over."""
         return not (self.wait or self.shield or self.handover)
+
+    def inherit(self, before: "Swaps", moved: Mapping[int, int]) -> None:
+        """Go on with any swap, whose targets have `moved` to other indices. It must not be lost."""
+        self.wait, self.shield, self._giver = before.wait, before.shield, before._giver
+        self._offer = None if before._offer is None else moved.get(before._offer)
+        self._left = min(self._left, before._left)
+        if (handover := before.handover) and handover.target in moved:
+            self.handover = handover._replace(target=moved[handover.target])
 
     def say(self, willing: bool) -> tuple[bool, int | None, Handover | None]:
         """Return whether it is ready, its offer and its handover."""
