@@ -227,6 +227,7 @@ class Simulation:
             speed=speed,
             space=space,
             maps=self.maps,
+            revised=bool(scenario.changes),
             rerun=self.run,
         )
 

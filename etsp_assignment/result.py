@@ -52,6 +52,7 @@ class Result(Score):
     space: Space = field(default_factory=OpenSpace)  # in which the optimum is taken
     maps: tuple[str, ...] = ()  # the files of its maps, which `save` must not overwrite
     estimated: bool = False  # positions are what the robots said, since nothing knows the truth
+    revised: bool = False  # the mission changed, so the optima leave out the earlier ones
     rerun: Callable[[str], Score] | None = None  # into a recording with that path
 
     @property
@@ -172,6 +173,8 @@ class Result(Score):
         )
 
     def _beside(self, name: str, value: float, best: float, unit: str) -> str:
+        if self.revised:
+            return f"  {name} {value:.2f} {unit}, since the start of the first mission"
         label = "optimum" if self.optimal_exact else "lower bound"
         ratio = f", ratio {value / best:.2f}" if best and self.complete else ""
         return f"  {name} {value:.2f} {unit}, {label} {best:.2f} {unit}{ratio}"

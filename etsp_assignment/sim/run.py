@@ -93,7 +93,7 @@ def run(
         distance=math.fsum(body.distance for body in world.bodies.values()),
         contacts=world.contacts.count,
         trajectory=np.array(trajectory) if record else None,
-        problems=[world.problem(uid) for uid in world.bodies],
+        problems=[world.problem(uid) or _missed_news(world, uid) for uid in world.bodies],
     )
 
 
@@ -110,6 +110,12 @@ def check_lock_step(settings: Settings, trial: Trial) -> None:
             f"pose_noise simulates AMCL, which pose {settings.pose_source!r} does not use: "
             "set pose to 'amcl', or leave pose_noise out"
         )
+
+
+def _missed_news(world: World, uid: int) -> str | None:
+    robot, latest = world.robots.get(uid), world.task.mission.revision
+    stale = robot and robot.task.mission.revision < latest
+    return f"it never heard of revision {latest} of the mission" if stale else None
 
 
 def _update_settled(settled: dict[int, int], world: World, uids: Iterable[int]) -> None:

@@ -69,6 +69,7 @@ def test_a_robot_that_meets_nobody_keeps_the_old_mission():
     places, changes = [[0, 0], [9, 0]], [{"time": 1, "targets": [[0, 1], [0, 2]], "told": [1]}]
     result = simulate(places, places, changes=changes)
     assert (result.complete, result.assignment) == (False, [0, None])
+    assert result.problems == [None, "it never heard of revision 2 of the mission"]
 
 
 def test_a_run_that_ends_before_the_last_change_is_not_complete():

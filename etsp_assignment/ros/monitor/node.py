@@ -241,6 +241,7 @@ class Monitor(EtspNode):
             scenario=scenario,
             speed=scenario.top_speed(self._settings),
             estimated=estimated,
+            revised=self._task.mission.revision > 1,
             space=self._task.space,
         )
         if report.estimated and (silent := self._board.touched_silent):
