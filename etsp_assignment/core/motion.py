@@ -29,6 +29,11 @@ class Command(NamedTuple):
 STOP = Command()
 
 
+def clip(value: float, limit: float) -> float:
+    """Return the nearest value within [-limit, limit]."""
+    return limit if value > limit else -limit if value < -limit else value
+
+
 def wrap(angle: float) -> float:
     """Return the same angle within [-pi, pi]."""
     return math.remainder(angle, math.tau)

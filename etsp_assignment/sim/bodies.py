@@ -9,7 +9,7 @@ import numpy as np
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.grid import GridMap
 from etsp_assignment.core.model import Model
-from etsp_assignment.core.motion import STOP, Command, Pose, compose, wrap
+from etsp_assignment.core.motion import STOP, Command, Pose, clip, compose, wrap
 from etsp_assignment.core.points import Point
 from etsp_assignment.sim.trial import Trial
 
@@ -114,9 +114,9 @@ class WheeledBody(Body):
         speed, turn = (*self._command.linear, 0.0)[0], self._command.angular
         if step := model.command_step:
             speed, turn = _cut(speed, step), _cut(turn, step)
-        speed = _clip(speed if model.reverses else max(speed, 0.0), model.max_speed)
-        rim = _clip(turn, model.max_turn_rate) * model.track / 2
-        return _clip(speed - rim, model.max_speed), _clip(speed + rim, model.max_speed)
+        speed = clip(speed if model.reverses else max(speed, 0.0), model.max_speed)
+        rim = clip(turn, model.max_turn_rate) * model.track / 2
+        return clip(speed - rim, model.max_speed), clip(speed + rim, model.max_speed)
 
     def _roll(self, arcs: list[Arc]) -> None:
         exact = self.pose == self.estimate and not (self._errors or self.slipping)
@@ -134,7 +134,7 @@ class WheeledBody(Body):
 
 def odometry_errors(drift: float, rng: np.random.Generator) -> tuple[float, float, float]:
     """Draw a share of distance, a share of turning, and rad per m, with deviation `drift`."""
-    stretch, overturn, veer = (_clip(drift * x, 0.9) for x in rng.standard_normal(3).tolist())
+    stretch, overturn, veer = (clip(drift * x, 0.9) for x in rng.standard_normal(3).tolist())
     return stretch, overturn, veer
 
 
@@ -161,10 +161,6 @@ def misplace(bodies: Sequence[Body], trial: Trial, floor: GridMap | None = None)
             if all(math.dist(place, o.pose.position) > body.radius + o.radius for o in solid):
                 break
         body.pose = Pose(place, wrap(rng.normal(yaw, trial.heading_error)))
-
-
-def _clip(value: float, limit: float) -> float:
-    return limit if value > limit else -limit if value < -limit else value
 
 
 def _cut(value: float, step: float) -> float:

@@ -105,7 +105,7 @@ def make_scenario(
             known = [targets.points] if targets else []
             starts = PointSet(placer.move(starts.points, f"starts {layout.starts}", *known))
         wanted = (targets.points if targets else m, starts.points if starts else n)
-        drawn = placer.scatter(*wanted, layout.side, gap, rng)
+        drawn = placer.scatter(*wanted, layout.side, gap, rng, area)
     else:
         low, high = _region(layout, given, max(n, m), gap, area)
         drawn = (

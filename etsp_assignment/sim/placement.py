@@ -25,12 +25,12 @@ _TRIES = 40  # places that fit a formation, in case it closes a passage at some
 
 
 class _Area(NamedTuple):
-    """The roadmap's nodes of one region, within a square."""
+    """The roadmap's nodes of one region, within a box."""
 
     nodes: Points
     region: int
     middle: Points
-    side: float  # m
+    half: Points  # m from the middle, along each axis
 
 
 class Placer:
@@ -85,11 +85,16 @@ class Placer:
         side: float | None,
         gap: float,
         rng: np.random.Generator,
+        corners: Points | None = None,
     ) -> tuple[Points, Points]:
-        """Return targets and starts. For a count, draw so many, `gap` m apart, within `side` m."""
+        """Return targets and starts. For a count, draw so many, `gap` m apart.
+
+        They lie within a square of `side` m, or else within two `corners`, or else anywhere.
+        """
         wanted = (targets, starts)
         given = next((points for points in wanted if not isinstance(points, int)), NONE)
-        drawn, area = [isinstance(points, int) for points in wanted], self._area(given, side)
+        drawn = [isinstance(points, int) for points in wanted]
+        area = self._area(given, side, corners)
         sets = [
             self._draw(points, NONE, area, gap, rng) if isinstance(points, int) else points
             for points in wanted
@@ -132,16 +137,18 @@ class Placer:
         found = self._regions(points) if len(points) else np.empty(0, np.intp)
         return int(np.bincount(found[found >= 0]).argmax()) if (found >= 0).any() else self._largest
 
-    def _area(self, given: Points, side: float | None) -> _Area:
-        """Return where to draw: all that is in reach, or a square of it round the given points."""
+    def _area(self, given: Points, side: float | None, corners: Points | None) -> _Area:
+        """Return where to draw. A square is put round the given points."""
         region, roadmap = self._region(given), self._space.roadmap
         inside = roadmap.regions == region
-        nodes, middle = self._nodes[inside], np.zeros(2)
+        nodes, middle, half = self._nodes[inside], np.zeros(2), np.full(2, (side or math.inf) / 2)
         if side:
             middle = nodes[roadmap.room[inside].argmax()]
             middle = (given.min(axis=0) + given.max(axis=0)) / 2 if len(given) else middle
-            nodes = nodes[np.abs(nodes - middle).max(axis=1) <= side / 2 + roadmap.block]
-        return _Area(nodes, region, middle, side or math.inf)
+        elif corners is not None and corners.shape[1] == 2:
+            middle, half = corners.mean(axis=0), np.ptp(corners, axis=0) / 2
+        near = (np.abs(nodes - middle) <= half + roadmap.block).all(axis=1)
+        return _Area(nodes[near], region, middle, half)
 
     def _draw(
         self, count: int, kept: Points, area: _Area, gap: float, rng: np.random.Generator
@@ -151,14 +158,14 @@ class Placer:
         points = np.concatenate([kept, np.empty((count, 2))])
         while size < len(points):
             if misses == _DRAWS or not len(area.nodes):
-                remedy = "take fewer" + ", or raise side" * (area.side < math.inf)
+                remedy = "take fewer" + ", or raise side" * bool(area.half[0] < math.inf)
                 raise EtspError(
                     f"{len(points)} robots do not fit on the map's free floor, {gap:.2f} m apart "
                     f"and {self._room:.2f} m from its walls: {remedy}"
                 )
             batch = area.nodes[rng.integers(len(area.nodes), size=_BATCH)]
             batch = batch + space.roadmap.block * rng.uniform(-0.5, 0.5, batch.shape)
-            batch = batch[np.abs(batch - area.middle).max(axis=1) <= area.side / 2]
+            batch = batch[(np.abs(batch - area.middle) <= area.half).all(axis=1)]
             misses += 1
             for point in batch[space.room(batch) >= self._room]:
                 apart = not gap or (np.linalg.norm(points[:size] - point, axis=1) >= gap).all()

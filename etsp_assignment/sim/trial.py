@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from etsp_assignment.core.avoidance.barrier import top_speed
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.model import Model
 from etsp_assignment.core.options import Options, option
@@ -90,8 +91,8 @@ class Trial(Options):
 
 
 def speed_of(model: Model | None, settings: Settings) -> float:
-    """Return the top speed in m/s that both the settings and the base allow."""
-    return min(settings.v, model.max_speed) if model else settings.v
+    """Return the top speed in m/s of a body, or of a point."""
+    return top_speed(model, settings) if model else settings.v
 
 
 def generous_time(

@@ -34,6 +34,11 @@ def test_commas_part_values_only_where_they_can_mean_nothing_else(name, words, v
     assert parse_grid({name: words}, None).values[name] == values
 
 
+def test_a_sweep_warns_of_its_jobs_as_a_single_run_does(sweep):
+    status, _, err = sweep("--strategy rendezvous --n 2 --m 3 --seeds 2")
+    assert (status, err.count("set fleet_size to 2")) == (0, 1)
+
+
 def test_what_may_be_a_decimal_comma_is_remarked_on(caplog):
     assert parse_grid({"r": ["1,5"]}, None).values["r"] == [1, 5]
     assert "two values" in caplog.text

@@ -67,6 +67,12 @@ def test_robots_find_the_targets_and_spare_ones_stop(strategy, n, m, dim):
     assert len(result.trajectory) < 5000  # a run ends before its timeout only once all stand
 
 
+def test_random_targets_on_a_map_lie_within_the_area():
+    result = simulate(n=5, map="lab.yaml", sense=1, area=[[0, 0], [2, 3]], v=1)
+    assert result.complete
+    assert ((result.targets >= 0) & (result.targets <= [2, 3])).all()
+
+
 def test_a_robot_moves_alike_wherever_an_unseen_target_is():
     paths = [
         simulate([target], [[0, 0]], sense=0.5, area=AREA, record=True).trajectory[:100]

@@ -5,7 +5,7 @@ import math
 
 from etsp_assignment.core.avoidance.barrier import precision
 from etsp_assignment.core.model import Model
-from etsp_assignment.core.motion import HEADING_TOLERANCE, STOP, TOLERANCE, Command
+from etsp_assignment.core.motion import HEADING_TOLERANCE, STOP, TOLERANCE, Command, clip
 from etsp_assignment.core.settings import Settings
 
 SETTLE = 0.02  # m; a robot stops this near to its goal
@@ -65,20 +65,20 @@ class Drive:
             return STOP
         model, before = self._model, self.speed
         budget, half_track = model.max_acceleration * dt, model.track / 2
-        turn = _clip(turn, min(model.max_turn_rate, model.max_speed / half_track))
+        turn = clip(turn, min(model.max_turn_rate, model.max_speed / half_track))
         swerve = min(abs(before * turn), 0.9 * self._ramp)
         rising = math.sqrt(self._ramp**2 - swerve**2) * dt + abs(before) * (before * speed > 0)
         if self.turn:  # a turn under way can only be eased off
             rising = min(rising, self._ramp / abs(self.turn))
         rim = max(abs(turn), abs(self.turn)) * half_track
-        speed = _clip(speed, min(rising, limit, model.max_speed - rim))
-        self.speed = before + _clip(speed - before, budget)
+        speed = clip(speed, min(rising, limit, model.max_speed - rim))
+        self.speed = before + clip(speed - before, budget)
         # Braking comes first: the turn gets what is left of each wheel's acceleration and speed.
         spare = max(budget - abs(self.speed - before), 0.0)
-        turn = self.turn + _clip(turn - self.turn, spare / half_track)
-        turn = _clip(turn, (model.max_speed - abs(self.speed)) / half_track)
-        self.turn = _clip(turn, self._ramp / abs(self.speed)) if self.speed else turn
-        speed, turn = self._cut(_clip(self.speed, limit)), self._cut(self.turn)
+        turn = self.turn + clip(turn - self.turn, spare / half_track)
+        turn = clip(turn, (model.max_speed - abs(self.speed)) / half_track)
+        self.turn = clip(turn, self._ramp / abs(self.speed)) if self.speed else turn
+        speed, turn = self._cut(clip(self.speed, limit)), self._cut(self.turn)
         return Command((speed,), turn) if speed or turn else STOP
 
     def reset(self) -> None:
@@ -92,8 +92,4 @@ class Drive:
 
     def _cut(self, value: float) -> float:
         step = self._model.command_step
-        return _clip(math.trunc(value / step * (1 + 1e-9)) * step, abs(value)) if step else value
-
-
-def _clip(value: float, limit: float) -> float:
-    return limit if value > limit else -limit if value < -limit else value
+        return clip(math.trunc(value / step * (1 + 1e-9)) * step, abs(value)) if step else value

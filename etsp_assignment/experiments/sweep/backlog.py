@@ -39,9 +39,8 @@ class Backlog:
     def check(self, tick: Callable[[], Any]) -> None:
         """Set up each missing run, since one seed's draw may not fit where another's does."""
         for cell in self._cells:
-            self.warnings.update(
-                dict.fromkeys(self._job(cell, self._first_seed).settings.warnings())
-            )
+            job = self._job(cell, self._first_seed)
+            self.warnings.update(dict.fromkeys(job.scenario.warnings(job.settings)))
         for _ in self.jobs():
             tick()
 
