@@ -44,6 +44,11 @@ def test_with_more_robots_than_targets_each_target_is_held(launch, probe, tmp_pa
     assert_finishes(launch, probe, tmp_path, n=5, m=3, seed=1, strategy=strategy)
 
 
+def test_robots_find_their_targets_by_sensing(launch, probe, tmp_path):
+    job = {"starts": "[[0, 0], [0.6, 0]]", "targets": "[[0, 1.5], [1.5, 1.5]]"}
+    assert_finishes(launch, probe, tmp_path, sense=0.8, area="[[0, 0], [2, 2]]", **job)
+
+
 def test_a_mixed_fleet_with_a_users_model_finishes_on_stamped_commands(launch, probe, tmp_path):
     (tmp_path / "cart.yaml").write_text(
         "{radius: 0.3, track: 0.6, max_speed: 1, max_turn_rate: 1.5, max_acceleration: 0.5}"

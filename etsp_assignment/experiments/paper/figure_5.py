@@ -53,6 +53,7 @@ def _draw_moment(axes: Any, case: Case, trajectory: Points) -> None:
     span, ticks = (0, case.side), (0, case.side / 2, case.side)
     axes.set(xlim=span, ylim=span, zlim=span, xticks=ticks, yticks=ticks, zticks=ticks)
     axes.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
+    axes.set_box_aspect(None, zoom=0.86)  # the layout leaves no room for the z label
 
 
 @styled()

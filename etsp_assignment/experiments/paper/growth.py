@@ -15,7 +15,7 @@ def draw_worst_cases(runs: Sequence[Run]) -> Any:
     """Draw Theorems 4.2 and 5.6, with Corollary 5.7's runs on top."""
     series, scaled = by_series(runs, studies.WORST), by_series(runs, studies.SCALED)
     shown = [*scaled, *(name for name in series if studies.SPARSE in name)]
-    figure = new_figure(7, 4.6)
+    figure = new_figure(7, 5)
     *panels, key = figure.subplots(2, 3).flat
     for axes, name in zip(panels, shown, strict=True):
         _draw(axes, name, series[name], lower=True)
@@ -32,7 +32,7 @@ def draw_unequal(runs: Sequence[Run]) -> Any:
     series = by_series(runs, studies.UNEQUAL) | by_series(runs, studies.COUNTER)
     chases = [name for name in series if studies.CHASE in name]
     shown = [*chases, studies.SURPLUS, studies.ZIGZAG, studies.HUDDLE]
-    figure = new_figure(7, 4.6)
+    figure = new_figure(7, 5)
     *panels, key = figure.subplots(2, 3).flat
     for axes, name in zip(panels, shown, strict=True):
         _draw(axes, name, series[name], lower=name in chases)
@@ -57,7 +57,7 @@ def _draw(axes: Any, name: str, runs: Sequence[Run], lower: bool) -> None:
         plain_log(axes, which)
     axes.set_xticks(sizes)
     axes.set_xticks([], minor=True)
-    fit = f"exponent {fitted(runs).text()}, predicted {predicted(runs):.2f}"
+    fit = f"exponent {fitted(runs).text()}\npredicted {predicted(runs):.2f}"
     axes.set_title(f"{name}\n{fit}")
     label(axes, "x", "robots, n")
     label(axes, "y", "time", "s")
