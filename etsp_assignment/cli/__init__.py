@@ -50,6 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parser(words[0] if words else "").parse_args(words or ["--help"])
         with noting_inputs(), warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # some libraries' are of both kinds
             warnings.showwarning = lambda message, *_: warn([str(message)])
             status = int(arguments.run(arguments))
         sys.stdout.flush()
