@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks import missions
 from etsp_assignment import EtspError, simulate
 from etsp_assignment.api import Simulation
 from etsp_assignment.core import wire
@@ -145,6 +144,7 @@ def test_bad_input_is_refused(job, message):
 
 
 def test_all_of_it_among_faults():
+    missions = pytest.importorskip("benchmarks.missions")  # `colcon test` does not install it
     verdicts = [missions.survives(seed) for seed in range(2, 22)]
     assert all(verdict.complete or verdict.cut_off for verdict in verdicts)
     assert sum(verdict.complete for verdict in verdicts) > 10
