@@ -1,5 +1,7 @@
 """Robots that know only some targets, or find them by sensing."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -143,8 +145,10 @@ def test_bad_input_is_refused(job, message):
         simulate([[0, 0], [2, 2]], [[1, 0], [1, 1]], **job)
 
 
-def test_all_of_it_among_faults():
-    missions = pytest.importorskip("benchmarks.missions")  # `colcon test` does not install it
+def test_all_of_it_among_faults(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])  # the benchmarks are not installed
+    from benchmarks import missions
+
     verdicts = [missions.survives(seed) for seed in range(2, 22)]
     assert all(verdict.complete or verdict.cut_off for verdict in verdicts)
     assert sum(verdict.complete for verdict in verdicts) > 10
