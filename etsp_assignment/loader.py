@@ -59,10 +59,9 @@ def make_task(
     *,
     ordered: bool = False,
     names: Sequence[str] | None = None,
-    headings: Sequence[float | None] | None = None,
 ) -> Task:
     """Return the fleet's task. The keywords are what the targets' file says."""
-    mission = Mission.of(targets, names, headings, ordered=ordered or settings.ordered)
+    mission = Mission.of(targets, names, ordered=ordered or settings.ordered)
     return task_for(mission, settings)
 
 

@@ -57,7 +57,7 @@ class RunMeter:
             least_drive(scenario),
             longest_drive(world.task, scenario.starts),
         )
-        begun = max((change.time for change in scenario.changes), default=0.0)
+        begun = scenario.last_change
         speed = scenario.top_speed(world.settings)
         least, most = ((begun + drive / speed - world.time) * pace for drive in self._drives)
         if most <= 0:

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from etsp_assignment.core.mission import Mission
-from etsp_assignment.core.points import Points
+from etsp_assignment.core.points import Point, Points
+from etsp_assignment.core.space import OpenSpace
 
 
 class Numbering:
@@ -30,6 +31,13 @@ class Numbering:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def at(self, place: Point, within: float) -> int | None:
+        """Return the index of the nearest target, if it is `within` so many m of a place."""
+        if not self.points:
+            return None
+        nearest = OpenSpace().nearest(place, self.array)
+        return nearest if math.dist(place, self.points[nearest]) <= within else None
 
     def _edition(self) -> bytes:
         """Return what else robots must agree on, unless all were launched with this mission."""

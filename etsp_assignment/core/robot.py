@@ -11,7 +11,6 @@ from etsp_assignment.core.model import Model
 from etsp_assignment.core.motion import STOP, Command, Pose
 from etsp_assignment.core.pilots import make_pilot
 from etsp_assignment.core.points import Point
-from etsp_assignment.core.space import OpenSpace
 from etsp_assignment.core.strategies.base import Algorithm, Idle
 from etsp_assignment.core.task import Task
 
@@ -249,10 +248,8 @@ class Robot:
         return bool(here and place and math.dist(here, place) <= self.pilot.tolerance)
 
     def _target_at(self, position: Point) -> int | None:
-        if not len(self._targets):
-            return None
-        nearest = OpenSpace().nearest(position, self._targets.array)
-        return self._targets.ids[nearest] if self._is_at(self._targets.points[nearest]) else None
+        index = self._targets.at(position, self.pilot.tolerance)
+        return None if index is None else self._targets.ids[index]
 
     def _sent(self, beacon: Beacon) -> bool:
         return beacon.uid == self.uid and beacon.boot == self.boot

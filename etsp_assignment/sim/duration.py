@@ -27,7 +27,7 @@ def refuse_endless(
         scenario.top_speed(settings),
         trial.radio(settings).delay,
     )
-    last_event = max([last_fault, *(change.time for change in scenario.changes)])
+    last_event = max(last_fault, scenario.last_change)
     time, cause, remedy = max(
         (
             drive / speed,

@@ -49,6 +49,4 @@ class Operator:
         scenario, tasks = self._scenario, self.tasks
         slowest = scenario.slowest(self._settings)
         needed = sum(generous_time(task, scenario.starts, slowest, trial) for task in tasks)
-        return scenario.laps * needed + max(
-            (change.time for change in scenario.changes), default=0.0
-        )
+        return scenario.laps * needed + scenario.last_change

@@ -63,6 +63,11 @@ class Scenario:
         return self.with_targets(self.changes[-1].targets) if self.changes else self
 
     @property
+    def last_change(self) -> float:
+        """When the last mission is given, in s."""
+        return self.changes[-1].time if self.changes else 0.0
+
+    @property
     def laps(self) -> int:
         """How often a robot may tour its targets, which it may check again as it learns more."""
         return 1 if self.known is None else 3

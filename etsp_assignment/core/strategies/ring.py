@@ -4,7 +4,6 @@ Stephen L. Smith and Francesco Bullo, "Target assignment for robotic networks: a
 performance under limited communication". The ring is the targets in the order of a short tour.
 """
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from etsp_assignment.core.mission import Mission
 from etsp_assignment.core.points import Point
-from etsp_assignment.core.space import OpenSpace, Space
+from etsp_assignment.core.space import Space
 from etsp_assignment.core.strategies.base import Algorithm
 from etsp_assignment.core.strategies.claim import Claim
 
@@ -103,9 +102,7 @@ class RingAlgorithm(Algorithm):
             return None
         if self.targets.mission.partial:
             return self.targets.index.get(before.targets.ids[before.curr])
-        place = before.targets.points[before.curr]
-        nearest = OpenSpace().nearest(place, self.targets.array)
-        return nearest if math.dist(place, self.targets.points[nearest]) <= self.tolerance else None
+        return self.targets.at(before.targets.points[before.curr], self.tolerance)
 
     def _claim_at(self, curr: int, dist: float) -> Claim:
         # Lines 23-27 of Table II keep prev and next at the available targets either side of curr.

@@ -147,8 +147,8 @@ def _draw_panel(axes: Any, row: Sequence[Group], roles: Roles, measure: str) -> 
     unit = "% of runs" if measure == _COMPLETE else RESULTS[measure].unit
     label(axes, "y", measure, unit)
     kinds = roles.values[roles.colour] if roles.colour else [None]
+    # Series often share theirs, and dashes on top of dashes would look solid.
     optima: dict[tuple[tuple[float, float], ...], None] = {}
-    # series often share theirs, and dashes on top of dashes would look solid
     for index, kind in enumerate(kinds):
         series = [
             group for group in row if not roles.colour or group.settings[roles.colour] == kind

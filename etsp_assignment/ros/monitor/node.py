@@ -114,7 +114,7 @@ class Monitor(EtspNode):
         if trial.timeout and (self._task.mission.plain or scenario.changes):
             return trial.timeout
         needed = generous_time(self._task, scenario.starts, scenario.slowest(self._settings), trial)
-        last = max([self._elapsed() or 0.0, *(change.time for change in scenario.changes)])
+        last = max(self._elapsed() or 0.0, scenario.last_change)
         return last + (trial.timeout or scenario.laps * needed)
 
     def _revise(self, task: Task) -> None:

@@ -1,11 +1,9 @@
 """Translates how each robot counts its targets into how the monitor counts the latest mission's."""
 
-import math
 from collections.abc import Sequence
 
 from etsp_assignment.core.numbering import Numbering
 from etsp_assignment.core.points import Point
-from etsp_assignment.core.space import OpenSpace
 
 CAPACITY = 2000  # rings, of which the one told least lately is forgotten first
 
@@ -43,6 +41,4 @@ class Rings:
 
     def at(self, place: Point) -> int | None:
         """Return the index of the target at a place, if there is one."""
-        place = (*place, 0.0, 0.0)[: self._ring.mission.dim]
-        nearest = OpenSpace().nearest(place, self._ring.array)
-        return nearest if math.dist(place, self._ring.points[nearest]) <= self._slack else None
+        return self._ring.at((*place, 0.0, 0.0)[: self._ring.mission.dim], self._slack)
