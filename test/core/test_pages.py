@@ -21,7 +21,7 @@ FIRST = Mission.of([[0, 0]])
 def missions(draw, dim=2, revision=2):
     place = st.tuples(*[st.floats(-1e30, 1e30)] * dim)
     heading = st.none() | st.floats(-4, 4, width=32)
-    name = st.text(st.characters(categories=["L", "N"]), max_size=15)
+    name = st.text(st.characters(whitelist_categories=["L", "N"]), max_size=15)  # as on Humble
     ids = draw(st.lists(st.integers(0, 2**32 - 1), min_size=1, max_size=12, unique=True))
     targets = [Target(id_, draw(place), draw(name), draw(heading)) for id_ in ids]
     return Mission(targets, revision=revision, ordered=draw(st.booleans()))
