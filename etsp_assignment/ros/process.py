@@ -25,7 +25,7 @@ from etsp_assignment.ros.deadline import exit_if_stuck
 from etsp_assignment.ros.node import EtspNode
 from etsp_assignment.ros.plan import describe
 from etsp_assignment.ros.plan.specs import BATCH, LARGE_HOST, NodeSpec
-from etsp_assignment.ros.shared_memory import avoiding_dead_ports
+from etsp_assignment.ros.transport import receive_over_udp
 
 # Each is also an executable in CMakeLists.txt.
 NODES = {
@@ -105,6 +105,8 @@ def _spin(
     if os.environ.get(BATCH):  # or each message would switch at once to the thread that takes it
         with contextlib.suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    else:  # a large simulation keeps shared memory, which is about a tenth cheaper
+        receive_over_udp()
     try:
         rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -112,11 +114,10 @@ def _spin(
     nodes: list[EtspNode] = []
     executor, failed = _executor(), True
     try:
-        with avoiding_dead_ports():
-            for spec in specs:
-                if not ended():
-                    nodes.append(_make(spec, hosted=hosted, lean=len(specs) > LARGE_HOST))
-                    nodes[-1].warn_of_unknown_parameters()
+        for spec in specs:
+            if not ended():
+                nodes.append(_make(spec, hosted=hosted, lean=len(specs) > LARGE_HOST))
+                nodes[-1].warn_of_unknown_parameters()
         for node in nodes:
             executor.add_node(node)
         gc.freeze()  # or each full collection, and the exit, would scan all that was imported

@@ -20,8 +20,8 @@ from etsp_assignment.msg import Beacons, Knowledge, RobotStatus
 from etsp_assignment.ros.deadline import exit_if_stuck
 from etsp_assignment.ros.node import ALL_LATCHED, FLEET_STATUS, FLEET_SWITCH, UNKNOWN_NODE, EtspNode
 from etsp_assignment.ros.plan.discovery import console_environment
-from etsp_assignment.ros.shared_memory import avoiding_dead_ports
 from etsp_assignment.ros.targets import KNOWLEDGE
+from etsp_assignment.ros.transport import receive_over_udp
 
 NAME = f"etsp_{os.getpid()}"
 
@@ -126,12 +126,12 @@ def join() -> Console:
     os.environ.update(console_environment(os.environ))
     context = Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
-    with avoiding_dead_ports():
-        return Console(context)
+    return Console(context)
 
 
 def on_console(job: Callable[[Console], bool]) -> int:
     """Join the ROS graph for one job, and return the exit status: 0 if the job succeeded."""
+    receive_over_udp()  # not in `join`, since it holds for a script's own nodes too
     node, status = join(), 1
     try:
         status = 0 if job(node) else 1
