@@ -83,8 +83,16 @@ def checked_font(*, matters: bool = True) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
-    texts = [str(warning.message) for warning in caught]
-    letters = [chr(int(found[1])) for text in texts if (found := re.match(r"Glyph (\d+)", text))]
+    letters = []
+    for warning in caught:
+        if found := re.match(r"Glyph (\d+)", str(warning.message)):
+            letters.append(chr(int(found[1])))
+        elif not re.match(
+            r"Matplotlib currently does not support \w+ natively", str(warning.message)
+        ):
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )
     if letters and matters:
         warnings.warn(
             f"the font has no {''.join(dict.fromkeys(letters))[:12]!r}, so these letters show as "

@@ -1,11 +1,13 @@
 """Figures and plots that are fit for a paper."""
 
 import re
+import warnings
 
 import pytest
 from PIL import Image
 
 from etsp_assignment import EtspError, simulate
+from etsp_assignment.view.style import checked_font
 
 pytestmark = pytest.mark.usefixtures("plot")
 SWEEP = "sweep --strategy etsp swift --n 2 4 8 --v 1 --seeds 2 --workers 1"
@@ -57,6 +59,11 @@ def test_letters_that_the_font_lacks_get_one_warning(tmp_path):
     assert "倉庫" in (tmp_path / "a.svg").read_text()
     with pytest.raises(EtspError, match="hide takes title"):
         result.plot(hide="tittle")
+
+
+def test_the_check_of_the_font_lets_other_warnings_through():
+    with pytest.warns(UserWarning, match="too small"), checked_font():
+        warnings.warn("the figure is too small", stacklevel=1)
 
 
 def test_a_figure_shows_targets_that_are_unknown_and_gone(etsp, tmp_path):
