@@ -9,15 +9,15 @@ from etsp_assignment.cli.fleet import console_module
 from etsp_assignment.cli.inputs import tell_inputs
 from etsp_assignment.core.options import Options, option, options_of
 from etsp_assignment.files.source import remarks
+from etsp_assignment.sim.layout import Layout
+
+SHAPE = ("m", "spacing", "columns")  # the settings of a `Layout` that concern targets alone
 
 
 @dataclass(frozen=True)
 class Dispatch(Options):
     """How a mission is sent."""
 
-    m: int | None = option(None, "number of targets; auto: from the file, or one a robot", least=1)
-    spacing: float | None = option(None, "gap within a formation", unit="m", above=0)
-    columns: str | None = option(None, "what the columns of a table with no header hold")
     ordered: bool = option(False, "take the targets' own order as the ring")
     wait: float = option(20.0, "how long to wait for robots to confirm", unit="s", above=0)
 
@@ -25,21 +25,17 @@ class Dispatch(Options):
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the flags."""
     parser.add_argument("targets", help="a file, a list of points, circle, grid, line or text:WORD")
+    add_flags(parser, [options_of(Layout)[name] for name in SHAPE])
     add_flags(parser, options_of(Dispatch).values())
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Send the mission, and return 0 if every robot has confirmed it."""
-    how, client = Dispatch.pick(vars(arguments)), console_module("client")
+    how, layout = Dispatch.pick(vars(arguments)), Layout.pick(vars(arguments))
+    shape, client = {name: getattr(layout, name) for name in SHAPE}, console_module("client")
     with contextlib.closing(client.Fleet()) as fleet, remarks() as found:
         try:
-            sizes = {
-                "m": how.m,
-                "spacing": how.spacing,
-                "columns": how.columns,
-                "ordered": how.ordered,
-            }
-            revision = fleet.send(arguments.targets, **sizes, timeout=how.wait)
+            revision = fleet.send(arguments.targets, **shape, ordered=how.ordered, timeout=how.wait)
         except TimeoutError as missing:
             tell_inputs()
             print(missing)

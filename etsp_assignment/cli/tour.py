@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,7 +22,7 @@ from etsp_assignment.core.tour import tour_length
 from etsp_assignment.extras import require
 from etsp_assignment.files import PointSet, read_model, read_points, write_mission
 from etsp_assignment.files.maps import map_files, read_map
-from etsp_assignment.files.source import Place, announce, counted, is_inline, remarks
+from etsp_assignment.files.source import Place, announce, counted, is_file, is_inline, remarks
 from etsp_assignment.files.writing import check_output
 from etsp_assignment.loader import make_space
 from etsp_assignment.sim.formations import is_formation
@@ -96,7 +95,7 @@ def _read(arguments: argparse.Namespace) -> tuple[PointSet, PointSet | None, Set
     """Return the points, any starts beside them, and the settings with a scenario's map."""
     source, settings = arguments.file, Settings.pick(vars(arguments))
     layout = Layout.pick({**vars(arguments), "targets": source})
-    if is_formation(source) and not os.path.isfile(source):  # noqa: PTH113
+    if is_formation(source) and not is_file(source):
         model = read_model(settings.robot)
         placer = placer_of(fitted(settings, [model]))
         return find_points(layout, "targets", model, None, 0.0, placer=placer), None, settings  # type: ignore[return-value]
@@ -106,10 +105,10 @@ def _read(arguments: argparse.Namespace) -> tuple[PointSet, PointSet | None, Set
     if not is_inline(source):
         count, dim = found.points.shape
         announce(f"{counted(count, 'points')}, {dim}-D, from {Place(source)}")
-    again = os.path.isfile(os.path.expanduser(source))  # a pipe can be read only once  # noqa: PTH111, PTH113
     if found.map:
         settings = with_map(settings, found.map, Place(source))
-    return found, read_points(source, "starts") if found.others and again else None, settings
+    starts = read_points(source, "starts") if found.others and is_file(source) else None
+    return found, starts, settings
 
 
 def _space(found: PointSet, settings: Settings) -> Space:

@@ -39,6 +39,12 @@ def wrap(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
+def yaw_of(x: float, y: float, z: float, w: float) -> float:
+    """Return the heading of a quaternion of any length, or NaN if it has none."""
+    sin, cos = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
+    return math.atan2(sin, cos) if sin or cos else math.nan
+
+
 def compose(frame: Pose, local: Pose) -> Pose:
     """Return where `local`, given in `frame`, lies outside it. Yaw turns about the third axis."""
     offset = local.position

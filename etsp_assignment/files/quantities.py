@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
+from etsp_assignment.core.motion import yaw_of
 from etsp_assignment.core.points import MAX_COORDINATE
 from etsp_assignment.files.source import Place, quoted
 
@@ -80,7 +81,8 @@ def yaw_of_quaternion(quaternion: Sequence[float], place: Place) -> float | None
         return None
     if math.hypot(x, y) > 0.1 * size:
         place.warn("this orientation is tilted, and only its heading is used")
-    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    yaw = yaw_of(x / size, y / size, z / size, w / size)
+    return None if math.isnan(yaw) else yaw
 
 
 def unit(text: str, place: Place, known: Mapping[str, Decimal] = LENGTHS) -> Decimal:

@@ -129,6 +129,11 @@ def is_inline(source: object) -> bool:
     return isinstance(source, str) and source.lstrip().startswith("[")
 
 
+def is_file(name: str) -> bool:
+    """Return whether `name` is a plain file. A pipe is not, and can be read only once."""
+    return os.path.isfile(os.path.expanduser(name))  # noqa: PTH111, PTH113
+
+
 def read_source(path: str | os.PathLike[str]) -> Source:
     """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     return as_source(read_bytes(path), os.fspath(path))

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from sensor_msgs.msg import LaserScan
 
 from etsp_assignment import msg
-from etsp_assignment.core.motion import Command, Pose
+from etsp_assignment.core.motion import Command, Pose, yaw_of
 from etsp_assignment.core.scan import Scan
 
 
@@ -21,9 +21,7 @@ def values_of(message: Any) -> tuple[float, ...]:
 
 def pose_of(values: Sequence[float], dim: int) -> Pose:
     """Return such values as a pose in `dim` dimensions. A zero quaternion has a NaN yaw."""
-    x, y, z, w = values[3:]
-    sin, cos = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
-    return Pose(tuple(values[:dim]), math.atan2(sin, cos) if sin or cos else math.nan)
+    return Pose(tuple(values[:dim]), yaw_of(*values[3:]))
 
 
 def to_pose(message: Any, dim: int) -> Pose:

@@ -7,13 +7,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import Member, read_fleet, read_points
 from etsp_assignment.files.maps import locate_map
 from etsp_assignment.files.model import locate_model
 from etsp_assignment.files.point_set import Role
-from etsp_assignment.files.source import Place, quoted, remarks
+from etsp_assignment.files.source import Place, is_file, quoted, remarks
 from etsp_assignment.sim.formations import is_formation
 from etsp_assignment.sim.layout import Layout
 
@@ -30,7 +31,8 @@ def with_implied(
 
     `given` names what the user has set in some other way: "targets", "starts" or "robot".
     """
-    files = {role: name for role in ROLES if _is_file(name := getattr(layout, role))}
+    names: dict[Role, Any] = {role: getattr(layout, role) or "" for role in ROLES}
+    files = {role: name for role, name in names.items() if is_file(name) and not is_formation(name)}
     with remarks():  # they come when the job itself reads the files
         found = {role: read_points(name, role, layout.columns) for role, name in files.items()}
     for role, points in found.items():
@@ -51,11 +53,6 @@ def with_implied(
         members = _fleet(files["starts"], settings, "robot" in given)
         layout = replace(layout, starts=None)
     return layout, settings, members
-
-
-def _is_file(name: str | None) -> bool:
-    """A pipe does not count, since it can be read only once."""
-    return bool(name and not is_formation(name) and os.path.isfile(os.path.expanduser(name)))  # noqa: PTH111, PTH113
 
 
 def _same(first: str, second: str | None) -> bool:

@@ -1,7 +1,6 @@
 """Makes a `Scenario` as a user asks for it: from files, a formation or a seed."""
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, cast
@@ -18,7 +17,7 @@ from etsp_assignment.core.options import Options, option
 from etsp_assignment.core.points import Points
 from etsp_assignment.core.settings import Settings
 from etsp_assignment.files import PointSet, read_points
-from etsp_assignment.files.source import Place, announce, counted, is_inline
+from etsp_assignment.files.source import Place, announce, counted, is_file, is_inline
 from etsp_assignment.loader import make_space
 from etsp_assignment.sim.formations import SHAPES, formation, is_formation
 from etsp_assignment.sim.scenario import Scenario
@@ -59,7 +58,7 @@ class Layout(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.starts and is_formation(self.starts) and os.path.isfile(self.starts):  # noqa: PTH113
+        if self.starts and is_formation(self.starts) and is_file(self.starts):
             object.__setattr__(self, "starts", f"./{self.starts}")
 
 
