@@ -8,11 +8,17 @@ read one copy while they write to another: it is matched with all of them, and r
 import os
 from pathlib import Path
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 PROFILE = Path(__file__).with_name("transport.xml")
-VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")  # before 3.0; since
+# Version 3 renamed both its library and the variable, and complains if the old one is set.
+OLD_VARIABLE, NEW_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
 
 
 def receive_over_udp() -> None:
     """Choose our profile, unless the user has one. Call it before the first node is made."""
-    if not any(map(os.environ.get, VARIABLES)):
-        os.environ.update(dict.fromkeys(VARIABLES, os.fspath(PROFILE)))
+    if os.environ.get(OLD_VARIABLE) or os.environ.get(NEW_VARIABLE):
+        return
+    if "fastrtps" in get_rmw_implementation_identifier():  # which also loads the library
+        renamed = b"/libfastdds" in Path("/proc/self/maps").read_bytes()
+        os.environ[NEW_VARIABLE if renamed else OLD_VARIABLE] = os.fspath(PROFILE)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from rclpy.utilities import get_rmw_implementation_identifier
 
-from etsp_assignment.ros.transport import VARIABLES
+from etsp_assignment.ros.transport import OLD_VARIABLE
 from support.lab import Lab
 
 pytestmark = pytest.mark.skipif(
@@ -37,8 +37,8 @@ def test_nodes_receive_over_udp_and_say_nothing_of_it(processes, probe):
 
 def test_a_users_own_profile_is_kept(processes, probe, tmp_path):
     profile = tmp_path / "own.xml"
-    profile.write_text("<profiles/>")
-    processes.environment[VARIABLES[0]] = str(profile)
+    profile.write_text('<profiles><participant profile_name="own"><rtps/></participant></profiles>')
+    processes.environment[OLD_VARIABLE] = str(profile)
     relay = processes.executable("relay")
     probe.wait_until(lambda: probe.node.count_publishers("/swarm/beacons"))
     assert ports_of(relay)
