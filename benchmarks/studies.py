@@ -134,6 +134,5 @@ STUDIES = {
         "Against the radio's range, in m",
         _each(FIELD, STRATEGIES),
         _fixed(**{f"{r:g}": (("r", r),) for r in RANGES}),
-        seeds=10,
     ),
 }
