@@ -6,8 +6,8 @@ All terms are in m; the weights are below. Like the dynamic window approach (Fox
 1997) it samples and scores, but over moves and not velocities. What is too wide for one move to
 pass, a `BoundaryFollower` leads round.
 
-The last three terms are never negative. So moves are tried in the order of the first two, and most
-are ruled out by those alone (branch and bound).
+The terms that rule out most moves are added up for all moves at once. The others are never
+negative, so they are added only for the moves that can still win (branch and bound).
 """
 
 import cmath
@@ -27,6 +27,7 @@ from etsp_assignment.core.avoidance.obstacles import (
     Obstacle,
     Vectors,
     distance_to_line,
+    distances_to_lines,
     passable,
 )
 from etsp_assignment.core.avoidance.route import Route
@@ -102,13 +103,14 @@ class Planner:
         bounds[1] -= HYSTERESIS / 2 * (lengths.item(1) > self._settle)
         bounds[2] -= HYSTERESIS * (lengths.item(2) > self._settle)
         crowd = _Crowd(request, obstacles, self._clearance, self.horizon)
+        crowd.add_blocking(bounds, moves, lengths)
         best, chosen = math.inf, 0j
         for index in bounds.argsort(kind="stable").tolist():
             if (cost := bounds.item(index)) >= best:
                 break
             move: complex = moves.item(index)
             cost += TURN * self._turning(move / heading, to_goal=index < 2)
-            if cost < best and (cost := crowd.add_costs(move, cost, best)) < best:
+            if cost < best and (cost := crowd.add_cuts(move, cost, best)) < best:
                 best, chosen = cost, move
         return chosen
 
@@ -133,7 +135,7 @@ class _Crowd:
         self._goal, self._room, self._onward = goal, ROOM * far, ONWARD / urgency
         self._passed: list[tuple[float, complex, complex, float, float, float, float]] = []
         self._tight: list[tuple[complex, float, float]] = []
-        self._corridors: list[tuple[complex, complex, complex, float]] = []
+        self._corridors: list[tuple[complex, complex, float]] = []
         self._standing: list[tuple[complex, float]] = []
         for place, contact, uncertainty, sweep, priority, way in obstacles:
             offset, intent = place + sweep, way and way - sweep
@@ -151,26 +153,28 @@ class _Crowd:
             if intent and priority > announced:
                 # A parked robot must leave a long corridor sideways, not be driven along it.
                 corridor = 1.6 * intent if parked and not short else intent
-                self._corridors.append((offset, corridor, length / intent, width + PLAN_MARGIN))
+                self._corridors.append((offset, corridor, width + PLAN_MARGIN))
             if short and far > 0.5 and abs(offset - goal) > width:
                 self._standing.append((offset, width))
         self._passed.sort(key=itemgetter(0))
 
-    def add_costs(self, move: complex, cost: float, limit: float) -> float:
-        """Return `cost` with the crowd's added, or any figure of at least `limit`."""
-        length = abs(move)
-        for offset, allowed, penalty in self._tight:
-            if (move * offset.conjugate()).real > length * allowed:
-                cost += penalty
-        cost = self._add_passing(move, length, cost, limit)
-        if cost >= limit:
-            return cost
-        # Each distance to a segment is at least that to its line, which is quicker to find.
-        for offset, corridor, across, width in self._corridors:
-            if -width < ((offset - move) * across).imag < width:
-                cost += BLOCK * max(width - distance_to_line(offset - move, corridor), 0)
+    def add_blocking(self, costs: Lengths, moves: Vectors, lengths: Lengths) -> None:
+        """Add to `costs` for each move that the barrier bars, or that ends in a corridor."""
+        if self._tight:
+            offsets, allowed, penalties = np.array(self._tight).T
+            closing = (offsets.conj()[:, None] * moves).real
+            costs += penalties.real @ (closing > allowed.real[:, None] * lengths)
+        if self._corridors:
+            offsets, corridors, widths = np.array(self._corridors).T[:, :, None]
+            depths = widths.real - distances_to_lines(offsets - moves, corridors)
+            costs += BLOCK * np.maximum(depths, 0).sum(axis=0)
+
+    def add_cuts(self, move: complex, cost: float, limit: float) -> float:
+        """Return `cost` with the cuts into others' clearance, or any figure of at least `limit`."""
+        cost = self._add_passing(move, abs(move), cost, limit)
         if cost >= limit or not self._standing:
             return cost
+        # Each distance to a segment is at least that to its line, which is quicker to find.
         onward = move - self._goal
         across = abs(onward) / onward if onward else 0j
         for offset, width in self._standing:
