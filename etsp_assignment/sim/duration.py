@@ -32,7 +32,7 @@ def refuse_endless(
         (
             drive / speed,
             f"a robot must drive {drive:.3g} m at {speed:g} m/s",
-            "raise v or period, or bring the points nearer (side)",
+            "raise v or period, or bring the points nearer (side, spacing)",
         ),
         (delay, f"a beacon may take {delay:g} s", "lower delay, or raise period"),
         (last_event, f"its last fault or change is at {last_event:g} s", "make that sooner"),
