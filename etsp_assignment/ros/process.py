@@ -19,6 +19,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
+from etsp_assignment.collector import collecting_rarely
 from etsp_assignment.core.errors import EtspError, explain
 from etsp_assignment.ros import children
 from etsp_assignment.ros.deadline import exit_if_stuck
@@ -93,6 +94,7 @@ def _host_swarm(words: Sequence[str], interrupted: Callable[[], bool]) -> int:
             )
 
 
+@collecting_rarely()
 def _spin(
     specs: Sequence[NodeSpec],
     ended: Callable[[], bool],

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Set
 
 import numpy as np
 
+from etsp_assignment.collector import collecting_rarely
 from etsp_assignment.core.beacon import State
 from etsp_assignment.core.errors import EtspError
 from etsp_assignment.core.settings import Settings
@@ -25,6 +26,7 @@ STALL_ROUNDS = 200  # an incomplete run in which no robot seeks or moves for so 
 BLOCKED_WAIT = 30.0  # s more for a robot that says it is blocked, since the way may yet open
 
 
+@collecting_rarely()
 def run(
     scenario: Scenario,
     settings: Settings,

@@ -1,6 +1,7 @@
 """`simulate` beside `etsp simulate`, and what a `Result` can do."""
 
 import dataclasses
+import gc
 import json
 import pickle
 import re
@@ -184,3 +185,14 @@ def test_a_file_of_starts_that_is_named_like_a_formation_is_read(tmp_path, monke
     monkeypatch.chdir(tmp_path)
     (tmp_path / "grid").write_text("x,y\n3,4\n")
     assert simulate("line", "grid").starts.tolist() == [[3, 4]]
+
+
+@pytest.mark.parametrize("threshold", [0, 700, 10**6])
+def test_a_run_leaves_the_garbage_collector_as_it_was(threshold):
+    usual = gc.get_threshold()
+    gc.set_threshold(threshold)
+    try:
+        assert simulate(n=2).complete
+        assert gc.get_threshold() == (threshold, *usual[1:])
+    finally:
+        gc.set_threshold(*usual)
