@@ -61,6 +61,7 @@ class Beacon(_Fields):
 
     sound_for: object = None  # the `Task` for which it has no fault
     body: Any = None  # as `Neighbours` reads it
+    span = 0  # of its claim, as `etsp` reads it
     reading: Any = None  # as the fleet's algorithm reads it
 
 

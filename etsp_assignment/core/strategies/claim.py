@@ -27,6 +27,13 @@ class Claim(NamedTuple):
             return "claimed a target outside its own prev and next"
         return None if 0 <= dist < math.inf else f"bid {dist}, which is no distance"
 
+    def span(self, size: int) -> int:
+        """Return a bit for `curr`, and for each target between `prev` and `next`."""
+        between = (1 << self.next) - (2 << self.prev)
+        if self.prev >= self.next:  # it runs past the end of the ring
+            between += (1 << size) - 1
+        return between | (1 << self.curr)
+
     def taken(self, size: int) -> set[int]:
         """Return the other targets that it says are taken."""
         steps = range(1, (self.next - self.prev - 1) % size + 1)

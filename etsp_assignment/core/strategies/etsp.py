@@ -115,12 +115,16 @@ class Etsp(RingAlgorithm):
         if mine is None:
             self._rest()
             return
-        curr, claims = mine.curr, [claim for beacon in beacons if (claim := beacon.claim)]
+        curr, taken = mine.curr, 0
+        for beacon in beacons:
+            if theirs := beacon.claim:
+                if not (span := beacon.span):
+                    span = beacon.span = theirs.span(len(self.targets))
+                taken |= span
+                if theirs.curr == curr and loses(mine, theirs):
+                    status[curr] = False
         if not self._lap:
-            status.cross_off(claims, keep=curr)
-        for theirs in claims:
-            if theirs.curr == curr and loses(mine, theirs):
-                status[curr] = False
+            status.cross_off(taken, keep=curr)
         if not status[curr]:
             self._move_on(curr)
 

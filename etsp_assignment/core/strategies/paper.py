@@ -41,7 +41,7 @@ class Paper(RingAlgorithm):
         if mine is None:
             return
         for theirs in (beacon.claim for beacon in beacons if beacon.claim):  # 4
-            status.cross_off([theirs], keep=mine.curr)  # 5-9
+            status.cross_off(theirs.span(len(self.targets)), keep=mine.curr)  # 5-9
             if mine.curr == theirs.curr:  # 10
                 if loses(mine, theirs):  # 11
                     status[mine.curr] = False  # 12

@@ -4,8 +4,6 @@ Stephen L. Smith and Francesco Bullo, "Target assignment for robotic networks: a
 performance under limited communication". The ring is the targets in the order of a short tour.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,52 +18,49 @@ class Status:
     """The paper's `status`: whether each place on the ring is believed to be available."""
 
     def __init__(self, size: int) -> None:
-        self._available = bytearray(b"\1") * size
+        self._size = size
+        self._available = (1 << size) - 1  # a bit for each
 
     def __getitem__(self, target: int) -> bool:
-        return bool(self._available[target])
+        return bool(self._available >> target & 1)
 
     def __setitem__(self, target: int, available: bool) -> None:
-        self._available[target] = available
+        if self[target] != available:
+            self._available ^= 1 << target
 
     @property
     def flags(self) -> NDArray[np.bool_]:
-        """Whether each target is available, as an array that writes through."""
-        return np.frombuffer(self._available, np.bool_)
+        """Whether each target is available, as an array."""
+        packed = np.frombuffer(self._available.to_bytes(self._size // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, count=self._size, bitorder="little").view(np.bool_)
+
+    @flags.setter
+    def flags(self, flags: NDArray[np.bool_]) -> None:
+        self._available = int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
     @property
     def exhausted(self) -> bool:
         """Whether every target is crossed off."""
-        return 1 not in self._available
+        return not self._available
 
     def taken(self) -> list[int]:
         """Return the targets that are crossed off."""
-        return [target for target, available in enumerate(self._available) if not available]
+        taken: list[int] = np.flatnonzero(~self.flags).tolist()
+        return taken
 
     def after(self, target: int) -> int:
         """Return the first available target after `target`, which is itself after a full turn."""
-        found = self._available.find(1, target + 1)
-        return found if found >= 0 else self._available.index(1)
+        later = (self._available & -(2 << target)) or self._available
+        return (later & -later).bit_length() - 1  # its lowest bit
 
     def before(self, target: int) -> int:
         """Return the first available target before `target`, likewise."""
-        found = self._available.rfind(1, 0, target)
-        return found if found >= 0 else self._available.rindex(1)
+        earlier = (self._available & ((1 << target) - 1)) or self._available
+        return earlier.bit_length() - 1
 
-    def cross_off(self, claims: Iterable[Claim], keep: int) -> None:
-        """Lines 5-9 of Table II: cross off all that `claims` say is taken, but for `keep`."""
-        flags = self._available
-        kept = flags[keep]
-        for prev, curr, end, _, _ in claims:
-            if prev < end:
-                if flags.find(1, prev + 1, end) >= 0:  # most claims are no news
-                    flags[prev + 1 : end] = bytes(end - prev - 1)
-            else:
-                flags[prev + 1 :] = bytes(len(flags) - prev - 1)
-                flags[:end] = bytes(end)
-                if prev == end == curr:
-                    flags[end] = 0
-        flags[keep] = kept
+    def cross_off(self, taken: int, keep: int) -> None:
+        """Lines 5-9 of Table II: cross off the bits of `Claim.span`, but for `keep`."""
+        self._available &= ~taken | (1 << keep)
 
 
 class RingAlgorithm(Algorithm):

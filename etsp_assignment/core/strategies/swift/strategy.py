@@ -202,7 +202,7 @@ class Swift(Etsp):
         """Bring `status` up to the claim table, except in a lap, which is first-hand."""
         if self._table.marks != self._marks_seen and not self._lap:
             self._marks_seen = self._table.marks
-            self.status.flags[:] = self._table.lacking(CLAIMED)
+            self.status.flags = self._table.lacking(CLAIMED)
             if self.curr is not None:
                 self.status[self.curr] = True
 
