@@ -165,3 +165,18 @@ def test_an_agent_with_a_bad_parameter_names_it(processes, parameters, cause):
     agent = processes.executable("agent", "--ros-args", *parameters)
     assert agent.wait(60) == 2
     assert cause in agent.output.splitlines()[-1]
+
+
+SLOW_REPLAY = """
+import runpy, time
+from etsp_assignment.ros.monitor import viewer
+viewer.write_replay = lambda *_: time.sleep(1)
+runpy.run_module("etsp_assignment.ros.run", run_name="__main__")
+"""
+
+
+def test_a_slow_last_report_sets_off_no_alarm(processes, tmp_path):
+    job = ["starts:=[[0, 0], [0, 1]]", "targets:=[[0.2, 0], [0.2, 1]]"]
+    run = processes.run(sys.executable, "-c", SLOW_REPLAY, *job, f"replay:={tmp_path / 'r.html'}")
+    assert run.wait(120) == 0
+    assert "WARN" not in run.output.split("Complete:")[1]

@@ -33,6 +33,8 @@ from etsp_assignment.ros.node import ALL_LATCHED, FLEET_STATUS, EtspNode
 from etsp_assignment.ros.plan.job import members_of, scenario_of
 from etsp_assignment.ros.plan.options import Briefing, Wiring
 from etsp_assignment.ros.targets import FLEET, KNOWLEDGE
+from etsp_assignment.sim import optimum  # noqa: F401  # now, or a report would stall on scipy
+from etsp_assignment.sim.judge import Score
 from etsp_assignment.sim.scenario import fitted
 from etsp_assignment.sim.sensors import true_floor
 from etsp_assignment.sim.trial import Trial, generous_time
@@ -83,6 +85,7 @@ class Monitor(EtspNode):
         self._patience = startup if briefing.truth and briefing.autostart else trial.timeout
         self._born = self._printed = time.monotonic()
         self._reported = ""  # the report on the latest mission, once there is one
+        self._ending: tuple[Score, str] | None = None  # what `close` is to report
         self._fleet = self.create_publisher(FleetStatus, FLEET, 1)
         self._markers = self.create_publisher(MarkerArray, "swarm/markers", 1)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 1)
@@ -100,9 +103,9 @@ class Monitor(EtspNode):
         self.every(0.25, self._show, real=True)
 
     def close(self) -> None:
-        """Report on a run that was cut short, too."""
+        """Report on the run, also if it was cut short."""
         if not self._reported:
-            self._report("Interrupted.")
+            self._report(*self._ending or (self._board.result(self.now()), "Interrupted."))
         self._viewer.close()
 
     def _elapsed(self) -> float | None:
@@ -119,7 +122,7 @@ class Monitor(EtspNode):
 
     def _revise(self, task: Task) -> None:
         mission = task.mission
-        self._task, self._reported = task, ""
+        self._task, self._reported, self._ending = task, "", None
         self._board.revise(task.numbering, self.now())
         self._header = describe(task, self._header.robots, self._floor)
         self._routes.clear()
@@ -150,8 +153,7 @@ class Monitor(EtspNode):
         causes = {fault.cause for fault in status.faults}
         self._board.tell(status.uid, status.ring, status.taken, problem, causes)
         if Cause.STRATEGY in causes and self._briefing.truth and not self._reported:
-            self._report("The strategy has failed.")  # as a lock-step run would end here
-            EtspNode.finished = not self._watching.stay
+            self._end("The strategy has failed.")  # as a lock-step run would end here
 
     def _judge(self) -> None:
         board, now = self._board, self.now()
@@ -167,8 +169,7 @@ class Monitor(EtspNode):
         done = board.complete(now) and (self._settings.patrol or board.all_stopped(now))
         done = done and not self._dispatcher.scheduled
         if done or board.elapsed(now) >= self._timeout:
-            self._report("" if done else f"Timed out after {self._timeout:.0f} s.")
-            EtspNode.finished = not self._watching.stay
+            self._end("" if done else f"Timed out after {self._timeout:.0f} s.")
 
     def _plan(self) -> None:
         """Bring the robots' paths up to date, in turn, for as long as there is time."""
@@ -200,8 +201,7 @@ class Monitor(EtspNode):
             self._printed = time.monotonic()
             print(line, flush=True)
         if board.began is None and time.monotonic() - self._born > (self._patience or float("inf")):
-            self._report(f"The fleet never started: {line}.")
-            EtspNode.finished = not self._watching.stay
+            self._end(f"The fleet never started: {line}.")
 
     def _tell_scripts(self) -> None:
         if not self._fleet.get_subscription_count():
@@ -229,9 +229,16 @@ class Monitor(EtspNode):
         needed = min(len(board.tracks), len(board.ring))
         return f"{board.elapsed(now):6.1f} s: {len(board.held(now))} of {needed} targets held"
 
-    def _report(self, why: str) -> None:
-        scenario = self._scenario.with_targets(PointSet.of(self._task.mission))
+    def _end(self, why: str) -> None:
+        """End the mission. A last report waits for `close`, as it would hold up hosted robots."""
         result = self._board.result(self.now())
+        if self._watching.stay:
+            self._report(result, why)
+        elif not self._ending:
+            self._ending, EtspNode.finished = (result, why), True
+
+    def _report(self, result: Score, why: str) -> None:
+        scenario = self._scenario.with_targets(PointSet.of(self._task.mission))
         if self._dispatcher.scheduled:  # the last mission was never given
             result = dataclasses.replace(result, complete=False)
         self.succeeded = result.complete
