@@ -53,7 +53,7 @@ def run(
     timeout = trial.timeout or last_fault + world.operator.generous_time(trial)
     trajectory, makespan, stalled = [], math.inf, 0
     settled: dict[int, int] = {}
-    observers = list(observers)
+    observers, delay = list(observers), trial.radio(settings).delay
     while True:
         world.broadcast()
         if world.task is not task:  # a new mission, for which even sleeping robots are judged anew
@@ -78,7 +78,7 @@ def run(
             (still and not blocked) or (settings.patrol and not world.faults_pending)
         )
         stalled = stalled + 1 if still and not task.algorithm.may_pause else 0
-        wait = trial.radio(settings).delay + BLOCKED_WAIT * bool(blocked)
+        wait = delay + BLOCKED_WAIT * bool(blocked)
         given_up = stalled > STALL_ROUNDS + wait / settings.period
         if done or given_up or world.time + settings.period > timeout * (1 + 1e-12):
             break
