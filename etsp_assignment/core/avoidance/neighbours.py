@@ -128,9 +128,9 @@ class Neighbours:
                 limit = within + contact + RAMP * age * age / 2
                 deviation = max_deviation(self._settings.v, age)
             if matches and body.key in matches:
-                for offset, least, doubt, *_ in self._discs(body):
-                    if abs(offset) - (least - contact) - doubt - body.speed * age < limit:
-                        found.append(self._obstacle(body, offset, least, doubt, deviation, age))
+                for offset, least, error, *_ in self._discs(body):
+                    if abs(offset) - (least - contact) - error - body.speed * age < limit:
+                        found.append(self._obstacle(body, offset, least, error, deviation, age))
             elif abs(offset := body.place - here) - body.radius - body.speed * age < limit:
                 found.append(self._obstacle(body, offset, contact + body.radius, 0, deviation, age))
         if overdue:
@@ -155,11 +155,11 @@ class Neighbours:
         return [seen] if match.alike else [seen, told]  # another model may be below the lidar
 
     def _obstacle(
-        self, body: HeardBody, at: complex, contact: float, doubt: float, drift: float, age: float
+        self, body: HeardBody, at: complex, contact: float, error: float, drift: float, age: float
     ) -> Obstacle:
         if body.speed > self._fastest:  # it belongs to another fleet, whose limit is unknown
             drift = max_deviation(math.inf, age)
-        return Obstacle(at, contact, doubt + drift, body.velocity * age, body.priority, body.intent)
+        return Obstacle(at, contact, error + drift, body.velocity * age, body.priority, body.intent)
 
     def _forget(self, now: float) -> None:
         """Drop those that left the radio's range, and in time those that fell silent within it."""

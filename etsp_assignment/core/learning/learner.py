@@ -142,7 +142,7 @@ class Learner:
             return
         sightings = np.array(self._sightings)
         _, rank = pages.id_and_rank(replica.edition.records[target.id])
-        mean, doubt = tuple(sightings.mean(axis=0).tolist()), math.hypot(*sightings.std(axis=0))
-        off = math.dist(mean, target.position) > max(self._tolerance / 3, 2 * doubt / count**0.5)
+        mean, spread = tuple(sightings.mean(axis=0).tolist()), math.hypot(*sightings.std(axis=0))
+        off = math.dist(mean, target.position) > max(self._tolerance / 3, 2 * spread / count**0.5)
         if off and rank < MAX_CORRECTIONS:
             replica.add(Target(target.id, mean, target.name, target.heading), rank + 1)

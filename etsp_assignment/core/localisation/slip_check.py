@@ -36,15 +36,15 @@ class SlipCheck:
         sums.append(now)
         while now.far - sums[1].far + LEVER * (now.turned - sums[1].turned) > WINDOW:
             sums.popleft()
-        doubt = 0.0
+        allowance = 0.0
         for then in reversed(sums):
             far, turned = now.far - then.far, now.turned - then.turned
             slid, spun = abs(now.shift - then.shift), abs(now.turn - then.turn)
-            if slid > SLIP + doubt + ALLOWED * (far + LEVER * turned):
+            if slid > SLIP + allowance + ALLOWED * (far + LEVER * turned):
                 self._report(f"{slid:.2f} m")
             elif spun > SLIP_YAW + ALLOWED * (far + turned):
                 self._report(f"{spun:.1f} rad")
-            doubt = max(doubt, then.bound)
+            allowance = max(allowance, then.bound)
 
     def _report(self, amount: str) -> None:
         self.fault = f"its scans and odometry differ by {amount}: the wheels slip, or it was pushed"
