@@ -73,13 +73,13 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--studies", nargs="+", choices=STUDIES, default=list(STUDIES))
     parser.add_argument("--strategies", nargs="+", choices=STRATEGIES, default=STRATEGIES)
     parser.add_argument("--scenarios", nargs="+", choices=[*SCENARIOS, *MAPS])
-    parser.add_argument("--seeds", type=int, help="default: each study's own")
+    parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--processes", type=int, help="default: one for each core; 0: only report")
     parser.add_argument("--runs", type=Path, help="keeps the runs; default: one for each version")
     parser.add_argument("--plot", type=Path, default=Path("range.png"))
     args = parser.parse_args()
-    if args.first_seed < 0 or (args.processes or 0) < 0 or (args.seeds or 1) < 1:
+    if args.first_seed < 0 or (args.processes or 0) < 0 or args.seeds < 1:
         parser.error("--seeds must be at least 1, and --first-seed and --processes at least 0")
     args.families = dict(SCENARIOS)
     for name in MAPS if args.maps else ():
@@ -95,8 +95,7 @@ def main() -> None:
     """Run what is not yet kept, print Markdown tables, and draw the plot."""
     args = parse()
     studies = [STUDIES[name] for name in args.studies]
-    studies = [study._replace(seeds=args.seeds or study.seeds) for study in studies]
-    here = Path(__file__).parent
+    seeds, here = range(args.first_seed, args.first_seed + args.seeds), Path(__file__).parent
     baselines = here.parent.glob("etsp_assignment/baselines/*.py")
     path = args.runs or cache_file("compare", here / "families.py", *baselines)
     runs, names = read_runs(path), set(args.scenarios or args.families) & args.families.keys()
@@ -104,7 +103,7 @@ def main() -> None:
         (case, seed): None
         for study in studies
         for case in study.cases()
-        for seed in range(args.first_seed, args.first_seed + study.seeds)
+        for seed in seeds
         if case.scenario in names and case.strategy in args.strategies and (case, seed) not in runs
     }
     if args.processes != 0:
@@ -114,7 +113,7 @@ def main() -> None:
                 file.write("".join(json.dumps([*key, run]) + "\n" for key, run in done.items()))
 
     def lookup(case: Case) -> list[Outcome]:
-        kept = (runs.get((case, seed)) for seed in itertools.count(args.first_seed))
+        kept = (runs.get((case, seed)) for seed in seeds)
         return list(itertools.takewhile(bool, kept)) if case.strategy in args.strategies else []
 
     for study in studies:

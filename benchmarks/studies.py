@@ -9,7 +9,6 @@ from etsp_assignment.experiments import stats
 
 STRATEGIES = ("paper", "etsp", "swift", "rendezvous", "auction", "cbaa")
 OURS = ("swift", "rendezvous")
-SEEDS = 100
 LOSSY = (("loss", 0.3), ("delay", 2))
 SIZES = {f"sparse-{n}": Family(n, 1.5 * n**0.5, 1) for n in (30, 300, 1000)}
 FIELD = {"field": Family(40, 10, 1)}
@@ -36,7 +35,6 @@ class Study(NamedTuple):
     title: str
     rows: Sequence[Case]
     columns: Mapping[str, Callable[[Case], Changes]]
-    seeds: int = SEEDS
 
     def cases(self) -> Iterator[Case]:
         """Yield all that it needs."""
@@ -50,7 +48,7 @@ class Study(NamedTuple):
         lines = [["Scenario", "Strategy", *figures, "Seeds"]]
         for row in self.rows:
             found = [lookup(row._replace(changes=change(row))) for change in self.columns.values()]
-            if count := min(*map(len, found), self.seeds):
+            if count := min(map(len, found)):
                 runs = [outcomes[:count] for outcomes in found]
                 cells = _in_full(runs[0]) if whole else [_brief(one, runs[0]) for one in runs]
                 lines.append([row.scenario, f"`{row.strategy}`", *cells, str(count)])
@@ -107,28 +105,24 @@ STUDIES = {
         "Beacons of at most 72 bytes",
         _each(("dense", *SCATTERED), OURS),
         _fixed(**{"240 bytes": (), "72 bytes": (("max_payload", 72),)}),
-        seeds=10,
     ),
     "untold": Study(
         "30% loss and two periods of delay, of which robots are told nothing",
         _each(("dense", "lattice", "fig5"), OURS),
         _fixed(Told=LOSSY, Untold=(("actual_loss", 0.3), ("actual_delay", 2))),
-        seeds=20,
     ),
     "hint": Study(
         "A wrong `fleet_size`",
         _each(("dense", *SCATTERED), ["rendezvous"]),
         {"Right": PLAIN["Plain"], "Half": _hint(0.5), "Double": _hint(2)},
-        seeds=20,
     ),
-    "growth": Study("Other sizes, at the density of `sparse`", _each(SIZES, OURS), PLAIN, seeds=6),
+    "growth": Study("Other sizes, at the density of `sparse`", _each(SIZES, OURS), PLAIN),
     "auction": Study(
         "The settings of `auction`",
         _each(("lab", "fig5", "field", "dense"), ["auction"]),
         {"ε = 16": PLAIN["Plain"]}
         | _fixed(**{f"ε = {e}": (("epsilon", e),) for e in (4, 0.25)})
         | _fixed(**{"Squared costs, ε = 30": (("epsilon", 30), ("power", 2))}),
-        seeds=10,
     ),
     "range": Study(
         "Against the radio's range, in m",
