@@ -16,7 +16,7 @@ BENCHMARKS = {
         {EXPLORE} --strategies swift --robots 2
         {EXPLORE} --strategies swift --robots 3 --targets 2 3 --quiet 0
         {EXPLORE} --strategies swift --robots 3 --targets 2 3 --quiet 0 --delays 0 --restarts 0""",
-    "crowd-step": "python3 -m benchmarks.crowd_step 7359fc7 2a108b6",
+    "crowd-step": "python3 -m benchmarks.crowd_step 7359fc7 2a108b6 --repeats 5",
     "speed": "python3 -m benchmarks.speed",
     "tour": "python3 -m benchmarks.tour $TSPLIB",
     "faults": "python3 -m benchmarks.faults",
