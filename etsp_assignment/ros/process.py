@@ -94,7 +94,6 @@ def _host_swarm(words: Sequence[str], interrupted: Callable[[], bool]) -> int:
             )
 
 
-@collecting_rarely()
 def _spin(
     specs: Sequence[NodeSpec],
     ended: Callable[[], bool],
@@ -123,9 +122,11 @@ def _spin(
         for node in nodes:
             executor.add_node(node)
         gc.freeze()  # or each full collection, and the exit, would scan all that was imported
-        while not (ended() or EtspNode.finished):
-            # With a hundred nodes, leaving the executor after each callback costs 7% of a core.
-            executor.spin_until_future_complete(Future(), SLICE)
+        # A real robot is better off with many short pauses than with a few long ones.
+        with collecting_rarely() if os.environ.get(BATCH) else contextlib.nullcontext():
+            while not (ended() or EtspNode.finished):
+                # With a hundred nodes, leaving the executor after each callback costs 7% of a core.
+                executor.spin_until_future_complete(Future(), SLICE)
         failed = False
     finally:
         for node in nodes:

@@ -168,10 +168,11 @@ def test_an_agent_with_a_bad_parameter_names_it(processes, parameters, cause):
 
 
 SLOW_REPLAY = """
-import runpy, time
+import sys, time
+from etsp_assignment.ros import process
 from etsp_assignment.ros.monitor import viewer
 viewer.write_replay = lambda *_: time.sleep(1)
-runpy.run_module("etsp_assignment.ros.run", run_name="__main__")
+sys.exit(process.main("host"))
 """
 
 
