@@ -292,7 +292,8 @@ def test_each_command_says_what_it_read(capsys):
     [
         ("--period 1e-9", "raise v or period"),
         ("--v 1e-9", "raise v or period"),
-        ("--side 1e29", "(side)"),
+        ("--side 1e29", "(side, spacing)"),
+        ("--targets grid --spacing 1e29", "(side, spacing)"),
         ("--delay 1e9", "lower delay"),
         ("--fault restart:1@1e12", "make that sooner"),
     ],
