@@ -27,3 +27,11 @@ def test_the_search_for_an_available_target_goes_round_the_ring(size):
     for target in range(size):
         turn = [k % size for k in range(target + 1, target + size) if flags[k % size]] or [target]
         assert (status.after(target), status.before(target)) == (turn[0], turn[-1])
+
+
+@pytest.mark.parametrize("search", [Status.after, Status.before])
+def test_an_exhausted_ring_has_no_available_target_to_find(search):
+    status = Status(2)
+    status[0] = status[1] = False
+    with pytest.raises(ValueError, match="every target is crossed off"):
+        search(status, 0)

@@ -50,17 +50,22 @@ class Status:
 
     def after(self, target: int) -> int:
         """Return the first available target after `target`, which is itself after a full turn."""
-        later = (self._available & -(2 << target)) or self._available
+        later = self._available_among(-(2 << target))
         return (later & -later).bit_length() - 1  # its lowest bit
 
     def before(self, target: int) -> int:
         """Return the first available target before `target`, likewise."""
-        earlier = (self._available & ((1 << target) - 1)) or self._available
-        return earlier.bit_length() - 1
+        return self._available_among((1 << target) - 1).bit_length() - 1
 
     def cross_off(self, taken: int, keep: int) -> None:
         """Lines 5-9 of Table II: cross off the bits of `Claim.span`, but for `keep`."""
         self._available &= ~taken | (1 << keep)
+
+    def _available_among(self, bits: int) -> int:
+        """Return those of `bits` that are available, or with none of them all that are."""
+        if not self._available:
+            raise ValueError("every target is crossed off")
+        return (self._available & bits) or self._available
 
 
 class RingAlgorithm(Algorithm):
