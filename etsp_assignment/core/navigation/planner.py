@@ -55,7 +55,7 @@ COLLISION_WEIGHT = 7.5  # if it will not give way
 ONWARD_WEIGHT = 0.35  # if it stands on the line from the end of the move to the goal
 DEEPEST_ONWARD_CUT = 0.4  # passing distances of such a cut that count
 # Driving in a direction that the barrier forbids, per m of the longest move:
-BARRIER_WEIGHT = 1.3  # toward a robot that will not give way
+BARRIER_WEIGHT = 1.3  # toward a robot that will not give way, or that a wall may keep from it
 BARRIER_PUSH_RATIO = 3  # toward one that will, it costs so many times less than a push
 # Ending a move in a bad place, per m that it ends inside:
 CROWDING_WEIGHT = 0.28  # the `ROOMY` distance of any obstacle
@@ -115,7 +115,7 @@ class Planner:
         bounds = goal_weight * route.costs(moves, goal) + EFFORT_WEIGHT * lengths
         bounds[1] -= STRAIGHT_BONUS * (lengths.item(1) > self._settle)
         bounds[2] -= CONTINUE_BONUS * (lengths.item(2) > self._settle)
-        crowd = _Crowd(request, obstacles, self._clearance, self.horizon)
+        crowd = _Crowd(request, obstacles, self._clearance, self.horizon, near_wall=route.near_wall)
         crowd.add_blocking(bounds, moves, lengths)
         best, chosen = math.inf, 0j
         for index in bounds.argsort(kind="stable").tolist():
@@ -143,7 +143,13 @@ class _Crowd:
     """
 
     def __init__(
-        self, request: Request, obstacles: Sequence[Obstacle], clearance: float, horizon: float
+        self,
+        request: Request,
+        obstacles: Sequence[Obstacle],
+        clearance: float,
+        horizon: float,
+        *,
+        near_wall: bool,
     ) -> None:
         goal, own, announced, stalls, _, parked = request
         far, urgency = min(1.0, abs(goal) / horizon), 1 + stalls
@@ -172,7 +178,7 @@ class _Crowd:
             self._passed.append((shortest, offset, course, near, roomy, squared, linear))
             if (gap := apart - contact - uncertainty) < TIGHT:
                 allowed = max(gap * apart / TIGHT, -TIGHT) - uncertainty
-                weight = push / BARRIER_PUSH_RATIO if yields else BARRIER_WEIGHT
+                weight = push / BARRIER_PUSH_RATIO if yields and not near_wall else BARRIER_WEIGHT
                 self._tight.append((offset, allowed, horizon * weight))
             if intent and priority > announced:
                 extended = LONG_CORRIDOR * intent if parked and not short else intent
