@@ -14,6 +14,7 @@ from support.rooms import JOBS, ByNumber, draw
 
 LOSSY = {"loss": 0.3, "delay": 0.2}
 TWO_DOORS = [(0, 0, 2, 3), (2.1, 0, 4, 3), (2, 0.3, 2.1, 0.9), (2, 2.1, 2.1, 2.7)]
+ROUGH_POSE = {"pose_error": 0.03, "tolerance": 0.08}
 
 
 def finish(*arguments, **values):
@@ -24,6 +25,12 @@ def finish(*arguments, **values):
 
 def job(name, folder):
     return {**JOBS[name](folder, np.random.default_rng(0)), "robot": None}
+
+
+def lane_with_bypass(folder, width):
+    """Draw two rooms that are joined by a lane 2.5 m long, and by a wide hall above it."""
+    rooms = [(-2, 0, 0, 4), (2.5, 0, 4.5, 4)]
+    return draw(folder / "m.yaml", [*rooms, (0, 0.8, 2.5, 0.8 + width), (0, 3, 2.5, 4)])
 
 
 def door_taken(result, robot=0):
@@ -72,6 +79,29 @@ def test_a_robot_that_is_pushed_into_a_dead_end_is_let_out(tmp_path, order):
     path = draw(tmp_path / "m.yaml", [(-2, 0, 0, 2), (0, 0.8, 2.5, 1.15)])
     starts, targets = [[0.2, 0.97], [2.25, 0.97]], [[2.3, 0.97], [-1.5, 0.5]]
     finish(targets[::order], starts[::order], map=path, strategy=ByNumber)
+
+
+@pytest.mark.parametrize("x", [1.7, 1.75, 1.8, 1.85, 1.9])
+def test_a_parked_robot_that_is_pushed_against_a_wall_is_passed(tmp_path, x):
+    path = draw(tmp_path / "m.yaml", [(0, 0, 4, 3)], [(1.8, 0, 2.2, 1.2)])
+    targets, starts = [[x, 1.4], [3.4, 1]], [[x, 1.4], [0.6, 1]]
+    finish(targets, starts, map=path, strategy=ByNumber, timeout=40, **ROUGH_POSE)
+
+
+@pytest.mark.parametrize("parked", [[0.3, 1], [1, 1]])
+def test_a_lane_that_pose_errors_make_too_narrow_for_two_is_cleared(tmp_path, parked):
+    trip = {"targets": [parked, [3.5, 1.1]], "starts": [parked, [-0.8, 1.1]]}
+    finish(**trip, map=lane_with_bypass(tmp_path, 0.6), strategy=ByNumber, timeout=60, **ROUGH_POSE)
+
+
+@pytest.mark.parametrize("errors", [{}, LOSSY, {"pose": "scan", "drift": 0.02}])
+def test_a_robot_that_is_pushed_past_another_target_in_its_lane_comes_back_by_the_hall(
+    tmp_path, errors
+):
+    trip = {"targets": [[1.8, 0.97], [0.7, 0.97]], "starts": [[1.8, 0.97], [3.5, 1]]}
+    path = lane_with_bypass(tmp_path, 0.35)
+    result = finish(**trip, map=path, strategy="etsp", timeout=90, **errors)
+    assert result.trajectory[:, 0, 1].max() > 3
 
 
 def test_a_surplus_robot_rests_neither_in_a_lane_nor_near_a_target(tmp_path):

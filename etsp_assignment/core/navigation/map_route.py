@@ -89,6 +89,7 @@ class MapRoute(Route):
         self._field: Field = np.zeros(0, np.float32)
         self._trail: list[int] = []  # the next nodes down the field
         self._costs = ObstacleCosts(space.roadmap)
+        self._fixed: list[Obstacle] = []  # those in sight that the way should lead round
         self._width = 0.0  # m of room that the last search asked for
         self._age = 0.0  # s since then
         self._added = 0.0  # m of the way from here that are due to obstacle costs, not to distance
@@ -103,13 +104,11 @@ class MapRoute(Route):
         if abs(line) < self._horizon:
             self._need = min(self._need, max(walls.one(goal) - 0.002, self._least_room()))
         self.near_wall = self._room < self._need + self._horizon
-        passing = self._need + self._radius + (MARGIN + PLAN_MARGIN) / 2
-        self.narrow = self._room < passing and bool(
-            walls.at(here + (passing - self._need) * COMPASS[::3]).max() < passing
-        )
+        self.narrow = self.in_lane(here)
         fixed = [o for o in obstacles if o.priority == IMMOVABLE]
         if any(o.covers(line, self._roadmap.block) for o in fixed):
             fixed = []  # they cover the goal, so there is no way round
+        self._fixed = fixed
         self._update_costs(fixed, elapsed)
         self._age += elapsed
         if new_goal := goal != self._goal:
@@ -123,6 +122,14 @@ class MapRoute(Route):
             # The way leads through an obstacle, and moving about in front of it is no progress.
             self._added = abs(self.way) - self.remaining
         self.remaining = abs(self.way) - self._added
+
+    def in_lane(self, place: complex) -> bool:
+        """Return whether the walls leave no room to pass a robot at `place`."""
+        aside = self._radius + self.wall_error + (MARGIN + PLAN_MARGIN) / 2
+        walls, passing = self._walls, self._need + aside
+        return walls.one(place) < passing and bool(
+            walls.at(place + aside * COMPASS[::3]).max() < passing
+        )
 
     def trip(self, here: complex, goal: complex) -> float:
         """Return the length of the shortest way on the map, whatever obstacles were found."""
@@ -151,6 +158,8 @@ class MapRoute(Route):
         ends, costs = self._here + moves, np.abs(aim - moves)
         if aim == self.way and not self._direct:
             costs = np.minimum(self._roadmap.lengths(self._field, ends), 1e6)
+            if self._fixed:  # the field is low behind them, but no move gets there
+                costs[~passable(moves, *_discs(self._fixed))] = 1e6
         if self._room < self._need + COMFORT + self._horizon and abs(aim) > self._horizon / 2:
             costs += WALL_WEIGHT * np.maximum(self._need + COMFORT - self._walls.at(ends), 0)
         return costs
@@ -182,7 +191,7 @@ class MapRoute(Route):
         )
         nodes = np.flatnonzero((field < math.inf) & (roadmap.room > self._need + COMFORT / 2))
         nodes = nodes[np.argsort(field[nodes], kind="stable")]
-        wide = self._need + 2 * self._radius
+        wide = self._need + 2 * self._radius + self.wall_error
         beside = self._walls.at(roadmap.places[nodes, None] + wide * COMPASS[::3])
         return np.asarray(roadmap.places[nodes[beside.max(axis=1, initial=0) > wide]])
 

@@ -105,7 +105,7 @@ class Navigator:
         # The way to the goal, or else to a place to park.
         self._set_goal(None if role is Role.WAIT else goal)
         place = self.parking.spot(here, obstacles) if self._goal is None else self._goal
-        route.update(here, place, obstacles, elapsed)
+        route.update(here, place, [*obstacles, *self._lane_targets(here, place)], elapsed)
         self._check_arrival(abs(route.way), covered)
 
         # The priority. A scout that has stalled pushes through like any other robot.
@@ -140,6 +140,21 @@ class Navigator:
             self._own.change_goal()
             self._progress.restart()
             self._lanes.restart()
+
+    def _lane_targets(self, here: complex, goal: complex) -> list[Obstacle]:
+        """Return the other targets in lanes, if the robot has been pushed from its own.
+
+        It comes back by another way if there is one. Two robots cannot change places in a lane, so
+        if both have their targets there, each would push the other out again for ever.
+        """
+        pushed = self._reached and not self.settled
+        if not (pushed and self._route.has_walls) or self._own.stalls >= MAX_STALLS:
+            return []
+        return [
+            Obstacle(offset, self._diameter + MARGIN, 0.0)
+            for offset in self.parking.targets_near(here, self.sight + self._diameter).tolist()
+            if abs(here + offset - goal) > self._diameter and self._route.in_lane(here + offset)
+        ]
 
     def _check_arrival(self, distance: float, covered: bool) -> None:
         self._reached = self._reached or distance <= self._tolerance

@@ -33,6 +33,10 @@ class Route:
         self.way = self.ahead = goal - here
         self.remaining = abs(self.way)
 
+    def in_lane(self, place: complex) -> bool:
+        """Return whether walls leave no room to pass a robot at `place`."""
+        return False
+
     def trip(self, here: complex, goal: complex) -> float:
         """Return the distance to the goal in m, as a bid for it would give it."""
         return abs(goal - here)
