@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from etsp_assignment import simulate
+from etsp_assignment.core.maps.map_space import MapSpace
+from etsp_assignment.core.navigation.map_route import MapRoute
 from etsp_assignment.files.maps import read_map, write_map
 from support.rooms import JOBS, ByNumber, draw
 
@@ -86,6 +88,15 @@ def test_a_parked_robot_that_is_pushed_against_a_wall_is_passed(tmp_path, x):
     path = draw(tmp_path / "m.yaml", [(0, 0, 4, 3)], [(1.8, 0, 2.2, 1.2)])
     targets, starts = [[x, 1.4], [3.4, 1]], [[x, 1.4], [0.6, 1]]
     finish(targets, starts, map=path, strategy=ByNumber, timeout=40, **ROUGH_POSE)
+
+
+@pytest.mark.parametrize(("error", "narrow"), [(0, False), (0.03, True)])
+def test_pose_errors_count_toward_the_room_that_two_robots_need(tmp_path, error, narrow):
+    space = MapSpace(read_map(lane_with_bypass(tmp_path, 0.6)), 0.105)
+    route = MapRoute(space, 0.105, horizon=0.63)
+    route.wall_error = error
+    route.update(1.2 + 1.1j, 3.5 + 1.1j, [], 0.0)
+    assert route.narrow == narrow
 
 
 @pytest.mark.parametrize("parked", [[0.3, 1], [1, 1]])
